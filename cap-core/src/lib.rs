@@ -4,6 +4,7 @@
 //! macros and command; its interface is not stable.
 
 pub mod lang;
+pub mod text;
 mod verdict;
 
 pub use verdict::{Code, Failure, Note};
