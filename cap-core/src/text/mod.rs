@@ -5,6 +5,7 @@
 
 mod lower;
 mod parse;
+mod print;
 mod syntax;
 mod token;
 mod words;
@@ -26,6 +27,14 @@ pub const MAX_DEPTH: u32 = 128;
 pub fn read(source: &str) -> Result<Program, Vec<Failure>> {
     let file = token::tokenize(source).and_then(parse::parse).map_err(|error| vec![Failure::from(error)])?;
     lower::lower(&file, source).map_err(|errors| errors.into_iter().map(Failure::from).collect())
+}
+
+/// Writes a program as text that [`read`] turns into the same tree.
+///
+/// Spans and the phrases for messages are lost, and a list of one part (a star, product, sum or parallel
+/// composition) comes back as that part.
+pub fn print(program: &Program) -> String {
+    print::program(program)
 }
 
 /// Why a text is not a program.

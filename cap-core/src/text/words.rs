@@ -5,29 +5,17 @@ use crate::lang::{BinaryOp, Order};
 
 /// Words that are names only in backticks. All other keywords are known by where they stand, so that
 /// Caper's files may use them as names.
+#[rustfmt::skip]
 pub const RESERVED: &[&str] = &[
-    "_",
-    "CAS",
-    "alloc",
-    "and",
-    "assert",
-    "do",
-    "else",
-    "emp",
-    "ensures",
-    "false",
-    "fork",
-    "function",
-    "if",
-    "invariant",
-    "not",
-    "or",
-    "requires",
-    "return",
-    "skip",
-    "then",
-    "true",
-    "while",
+    "_", "CAS", "alloc", "and", "assert", "do", "else", "emp", "ensures", "false", "fork", "function", "if",
+    "invariant", "not", "or", "requires", "return", "skip", "then", "true", "while",
+];
+
+/// Words that can start a term or statement, so that a printed name of this spelling could be misread.
+#[rustfmt::skip]
+pub const LEADING: &[&str] = &[
+    "alive", "apply", "assume", "atomic", "borrowed", "break", "continue", "dissolve", "dormant", "exists", "fence",
+    "fold", "for", "forall", "free", "ghost", "havoc", "join", "lend", "old", "predicate", "some", "unfold", "update", "var",
 ];
 
 pub const ORDERS: &[(&str, Order)] = &[

@@ -1,0 +1,6 @@
+//! The reader and the printer.
+
+mod arbitrary;
+mod limits;
+mod lowering;
+mod properties;
