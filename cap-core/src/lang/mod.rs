@@ -14,7 +14,7 @@ pub use region::{
     Action, AtomicUse, Field, FieldKind, GuardAlgebra, GuardDecl, GuardKind, Interpretation, Layout, RegionForm,
     RegionType,
 };
-pub use stmt::{Access, Block, Call, Frame, Lend, Loop, Operation, Order, Stmt, StmtKind, Update};
+pub use stmt::{Access, Block, Call, Frame, Lend, Loop, Operation, Order, Stmt, StmtKind, Update, each_statement};
 
 /// The name of a variable, function, region type, guard, predicate or label.
 pub type Name = String;

@@ -258,3 +258,55 @@ impl Order {
         matches!(self, Order::Release | Order::AcqRel | Order::SeqCst)
     }
 }
+
+/// Calls `visit` on every statement, nested ones included.
+pub fn each_statement<'a>(block: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt)) {
+    for stmt in block {
+        visit(stmt);
+        match &stmt.kind {
+            StmtKind::If(_, then, otherwise) => [then, otherwise].into_iter().for_each(|side| each_statement(side, visit)),
+            StmtKind::Labelled(_, inner) | StmtKind::Atomic(inner) => each_statement(inner, visit),
+            StmtKind::Loop(inner) => [&inner.test, &inner.body].into_iter().for_each(|part| each_statement(part, visit)),
+            _ => {}
+        }
+    }
+}
+
+impl Stmt {
+    /// The locals that this statement itself sets.
+    pub fn assigned(&self) -> Vec<&str> {
+        fn of_call(call: &Call) -> impl Iterator<Item = &Name> {
+            call.results.iter().chain(call.lend.iter().map(|lend| &lend.loan))
+        }
+        let names: Vec<&Name> = match &self.kind {
+            StmtKind::Assign(name, _) | StmtKind::Havoc(name) | StmtKind::Alloc(name, _) => vec![name],
+            StmtKind::Access(access) => match &access.operation {
+                Operation::Load(name) => vec![name],
+                Operation::Store(_) => Vec::new(),
+                Operation::Update(update) => [&update.old].into_iter().chain(&update.wrote).collect(),
+            },
+            StmtKind::Call(call) | StmtKind::Fork(call) => of_call(call).collect(),
+            StmtKind::Parallel(calls) => calls.iter().flat_map(of_call).collect(),
+            StmtKind::Join { results, .. } => results.iter().collect(),
+            StmtKind::Lend(lend) => vec![&lend.loan],
+            StmtKind::Skip
+            | StmtKind::Assume(_)
+            | StmtKind::Assert { .. }
+            | StmtKind::If(..)
+            | StmtKind::Labelled(..)
+            | StmtKind::Loop(_)
+            | StmtKind::Break(_)
+            | StmtKind::Continue(_)
+            | StmtKind::Return(_)
+            | StmtKind::Free { .. }
+            | StmtKind::Fence(_)
+            | StmtKind::Atomic(_)
+            | StmtKind::Ghost { .. }
+            | StmtKind::Dissolve { .. }
+            | StmtKind::Fold(..)
+            | StmtKind::Unfold(..)
+            | StmtKind::Alive { .. } => Vec::new(),
+        };
+        names.into_iter().map(String::as_str).collect()
+    }
+}

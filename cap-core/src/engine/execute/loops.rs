@@ -1,0 +1,128 @@
+//! Loops: cut at the head, where the invariant and whatever can be inferred hold.
+
+use super::inference::Template;
+use super::{Jump, Paths, Target, land};
+use crate::Code;
+use crate::engine::assertions::{Goal, Producing, learn_region};
+use crate::engine::report::Blame;
+use crate::engine::state::{Heap, Hold, State, Tenure};
+use crate::engine::{Engine, Proof};
+use crate::lang::{Frame, Loop, Span, StmtKind, each_statement};
+use crate::term::Term;
+
+impl<'p> Engine<'p> {
+    pub(super) fn repeat(&mut self, repetition: &'p Loop, span: Span, mut paths: Paths<'p>, jumps: &mut Vec<Jump<'p>>) -> Proof<Paths<'p>> {
+        let mut exits = Vec::new();
+        if repetition.body_first {
+            paths = self.block(&repetition.body, paths, &mut exits)?;
+            paths.extend(land(&mut exits, Target::Continue(&repetition.label)));
+        }
+        // After the test a failed CAS is known to have failed, so no invariant needs to speak of it.
+        let mut rotated = repetition.invariant.is_none();
+        each_statement(&repetition.test, &mut |stmt| rotated &= !matches!(stmt.kind, StmtKind::Continue(_)));
+        if rotated {
+            paths = self.block(&repetition.test, paths, &mut exits)?;
+        }
+        let frames = self.give_invariant(repetition, paths, "when the loop is reached", span)?;
+        if let Some(frame) = self.merge_all(frames) {
+            exits.extend(self.rounds(repetition, rotated, frame, span)?);
+        }
+        let after = land(&mut exits, Target::Break(&repetition.label));
+        jumps.append(&mut exits);
+        Ok(after)
+    }
+
+    fn give_invariant(&mut self, repetition: &'p Loop, paths: Paths<'p>, moment: &str, span: Span) -> Proof<Paths<'p>> {
+        self.run_each(paths, |engine, mut state| {
+            engine.settle(&mut state);
+            let Some(invariant) = &repetition.invariant else { return Ok(vec![state]) };
+            let blame = Blame::new(Code::LoopInvariant, span, format!("the loop invariant may be broken {moment}"));
+            let goal = Goal::new(engine.scope(&state).claim(invariant), blame);
+            Ok(engine.establish(state, &goal)?.into_iter().map(|(outcome, _)| outcome.state).collect())
+        })
+    }
+
+    /// Runs one round from an arbitrary arrival at the head, until a round breaks nothing that was inferred.
+    fn rounds(&mut self, repetition: &'p Loop, rotated: bool, mut frame: State<'p>, span: Span) -> Proof<Vec<Jump<'p>>> {
+        self.settle(&mut frame);
+        let hidden = (repetition.frame == Frame::Hidden).then(|| self.hide(&mut frame));
+        let mut template = Template::new(self, repetition, frame);
+        loop {
+            let mut head = template.head();
+            for fact in &repetition.trusted {
+                head.assume(self.eval(&head, fact));
+            }
+            self.take_invariant(&mut head, repetition, span)?;
+            let (mut exits, mut paths) = (Vec::new(), vec![head]);
+            if !rotated {
+                paths = self.block(&repetition.test, paths, &mut exits)?;
+            }
+            paths = self.block(&repetition.body, paths, &mut exits)?;
+            paths.extend(land(&mut exits, Target::Continue(&repetition.label)));
+            if rotated {
+                paths = self.block(&repetition.test, paths, &mut exits)?;
+            }
+            let mut weakened = false;
+            for state in self.give_invariant(repetition, paths, "after a round", span)? {
+                weakened |= template.weaken_to(self, state);
+            }
+            if !weakened {
+                hidden.inspect(|hidden| exits.iter_mut().for_each(|exit| self.reveal(&mut exit.state, hidden)));
+                return Ok(exits);
+            }
+        }
+    }
+
+    fn take_invariant(&mut self, head: &mut State<'p>, repetition: &'p Loop, span: Span) -> Proof<()> {
+        if let Some(invariant) = &repetition.invariant {
+            let claim = self.scope(head).claim(invariant);
+            self.produce(head, &claim, Term::TRUE, Producing::Invariant);
+            self.refresh(head, &[]);
+            self.peek(head);
+            if self.activation.strict {
+                self.require_stable(head, &claim, None, "the loop invariant", span)?;
+            }
+        } else {
+            self.refresh(head, &[]);
+            self.peek(head);
+        }
+        Ok(())
+    }
+
+    /// Leaves in the state what no round can change, and returns the frame as it was.
+    fn hide(&mut self, state: &mut State<'p>) -> State<'p> {
+        self.refresh(state, &[]);
+        let frame = state.clone();
+        // The loop's own steps are among those that the frame's guards allow others.
+        self.interfere(state, false);
+        state.heap.restrict(|chunk| Term::bool(matches!(chunk.tenure, Tenure::Frozen(None) | Tenure::Borrowed(None))));
+        state.heap.chunks.iter_mut().for_each(|chunk| chunk.fenced = Term::FALSE);
+        state.heap.guards.restrict(|holding| Term::bool(holding.hold == Hold::Borrowed(None)));
+        state.heap.blank = Term::FALSE;
+        state.loans.clear();
+        frame
+    }
+
+    fn reveal(&mut self, state: &mut State<'p>, frame: &State<'p>) {
+        let mut heap: Heap<'p> = frame.heap.clone();
+        heap.restrict(|chunk| Term::bool(!matches!(chunk.tenure, Tenure::Frozen(None) | Tenure::Borrowed(None))));
+        if heap.chunks.is_empty() && heap.guards.0.is_empty() && heap.blank == Term::FALSE {
+            return;
+        }
+        if !frame.regions.is_empty() {
+            self.settle(state);
+            let mut later = State { facts: state.facts.clone(), ..frame.clone() };
+            self.interfere(&mut later, false);
+            state.facts = later.facts;
+            later.regions.into_iter().for_each(|known| learn_region(state, known));
+        }
+        for holding in heap.guards.0.iter().filter(|holding| holding.hold == Hold::Owned) {
+            let held = state.heap.guards.purse(holding.id, Hold::Owned).amount(holding.key);
+            state.assume(holding.key.compose(held, holding.amount).1);
+        }
+        let learned = state.heap.put_back(&heap);
+        state.assume(learned.and(state.heap.separation()));
+        self.refresh(state, &[]);
+        self.peek(state);
+    }
+}

@@ -1,0 +1,203 @@
+//! Opening and closing abstract regions (Caper's atomic rule), and repartitioning them between steps.
+//!
+//! The address chooses the first region to open, and what a failed closing lacks chooses each further one.
+
+use super::Shape;
+use crate::engine::assertions::{Appetite, Attempt, Cause, Claim, Goal, Outcome, Producing, Remainder, Role, Task, Want};
+use crate::engine::report::Blame;
+use crate::engine::state::{Hold, Key, Known, Opened, State};
+use crate::engine::{Engine, Proof};
+use crate::lang::Span;
+use crate::term::Term;
+use crate::Code;
+use std::rc::Rc;
+
+/// How many regions one search opens beyond those that it starts with.
+const MOST_OPENED: usize = 4;
+
+impl<'p> Engine<'p> {
+    /// Puts a region's contents in the heap, unless it is open already under another name.
+    pub(in crate::engine) fn open(&mut self, state: &mut State<'p>, known: &Known) {
+        let again = Term::any(state.open.iter().map(|open| open.known.is(known.region, known.id)));
+        let when = Term::all([known.when, again.not(), self.is_in_reach(&state.heap, known)]);
+        let known = Known { when: self.solver.decide(&state.facts, when), ..known.clone() };
+        let before: Vec<_> = state.regions.iter().map(|known| known.id).collect();
+        self.produce(state, &self.contents(&known), known.when, Producing::Inside);
+        let children = state.regions.iter().map(|known| known.id).filter(|id| !before.contains(id)).collect();
+        state.open.push(Opened { known, children });
+        if state.regions.len() > 1 {
+            self.peek(state);
+        }
+        self.tidy(state);
+    }
+
+    /// Opens regions until the cell at this address is in the heap, or no region looks like having it.
+    pub(in crate::engine) fn open_for(&mut self, state: &mut State<'p>, address: Term) {
+        for _ in 0..MOST_OPENED {
+            let missing = state.heap.has_cell(address, |_| true).or(state.heap.blank.substitute(&[(Term::INDEX, address)])).not();
+            if !self.solver.allows(&state.facts, missing) {
+                return;
+            }
+            if state.open.is_empty() {
+                self.settle(state);
+            }
+            let facts = state.facts.with(missing);
+            let best = self.best_closed(state, false, &mut |engine, known, shape| {
+                let has = shape.heap.has_cell(address, |_| true).or(shape.heap.blank.substitute(&[(Term::INDEX, address)]));
+                let facts = facts.with(known.when.implies(shape.facts));
+                let named = shape.heap.chunks.iter().any(|chunk| chunk.key == Key::Cell && chunk.inputs[0] == address);
+                match has {
+                    _ if engine.solver.proves(&facts, known.when.and(has)) => 8 + usize::from(named),
+                    _ if engine.may_point_into(&facts, address, shape) => 4,
+                    _ => usize::from(!shape.children.is_empty()),
+                }
+            });
+            let Some(known) = best else { return };
+            self.open(state, &known);
+        }
+    }
+
+    /// Whether the address is that of one of the shape's cells whenever the shape has that cell.
+    fn may_point_into(&mut self, facts: &crate::solver::Facts, address: Term, shape: &Shape<'p>) -> bool {
+        let cells = shape.heap.chunks.iter().filter(|chunk| chunk.key == Key::Cell);
+        let probes: Vec<_> = cells.flat_map(|cell| [cell.held, cell.held.and(cell.inputs[0].differs(address))]).collect();
+        self.solver.allows_each(facts, &probes).chunks(2).any(|answers| answers == [true, false])
+    }
+
+    /// The closed region with the highest score above zero. Children of open regions win ties.
+    fn best_closed(&mut self, state: &State<'p>, placed_too: bool, score: &mut dyn FnMut(&mut Self, &Known, &Shape<'p>) -> usize) -> Option<Known> {
+        let mut best = None;
+        for known in &state.regions {
+            let is_open = state.open.iter().any(|open| open.known.id == known.id);
+            if is_open || self.is_weak(known.region) || !placed_too && self.layout(known.region).is_some() {
+                continue;
+            }
+            let shape = self.shape(known);
+            let is_child = state.open.iter().any(|open| open.children.contains(&known.id));
+            let score = score(self, known, &shape);
+            if score > 0 && best.as_ref().is_none_or(|&(high, _)| (score, is_child) > high) {
+                best = Some(((score, is_child), known.clone()));
+            }
+        }
+        best.map(|(_, known)| known)
+    }
+
+    /// The closed region that looks most like having what these attempts lacked.
+    fn most_helpful(&mut self, state: &State<'p>, causes: &[Cause<'p>]) -> Option<Known> {
+        let mut wants = Vec::new();
+        for (rank, cause) in causes.iter().take(3).enumerate() {
+            let unmet = self.solver.allows_each(&cause.facts, &cause.later.iter().map(|need| need.condition.not()).collect::<Vec<_>>());
+            let later = cause.later.iter().zip(unmet).filter(|(_, unmet)| *unmet).map(|(need, _)| need);
+            wants.extend([&cause.need].into_iter().chain(later).map(|need| (need.want.clone(), 3 - rank)));
+        }
+        self.best_closed(state, true, &mut |engine, known, shape| {
+            let facts = state.facts.with(known.when.and(shape.facts));
+            let is_abstract = engine.layout(known.region).is_none();
+            let can_move = is_abstract && !engine.declaration(known).actions.is_empty();
+            let mut can_give = |want: &Want<'p>| match *want {
+                Want::Guard(key, id) => {
+                    let trades = engine.types.iter().any(|info| info.has_sum);
+                    let holdings = shape.heap.guards.0.iter().filter(|held| held.key == key || trades && held.id == id);
+                    engine.solver.allows(&facts, Term::any(holdings.map(|held| held.id.equals(id).and(held.key.is_some(held.amount)))))
+                }
+                Want::Chunk(Key::Cell, Some(address)) => engine.may_point_into(&facts, address, shape),
+                Want::Chunk(Key::Cell, None) => shape.heap.blank != Term::FALSE,
+                Want::Chunk(key, _) => engine.solver.allows(&facts, Term::any(shape.heap.chunks.iter().filter(|chunk| chunk.key == key).map(|chunk| chunk.held))),
+                Want::Fact(Role::State(id)) => can_move && engine.solver.proves(&facts, id.equals(known.id)),
+                Want::Region => is_abstract && !shape.children.is_empty(),
+                Want::Fact(_) | Want::Seen | Want::Acquired(_) => false,
+            };
+            let gives: usize = wants.iter().filter(|(want, _)| can_give(want)).map(|(_, weight)| 2 * weight).max().unwrap_or(0);
+            // A region's children are only seen once it is open.
+            gives.max(usize::from(is_abstract && state.open.is_empty() && !shape.children.is_empty()))
+        })
+    }
+
+    /// An attempt to close every open region, in any state that the guards at hand allow.
+    fn closing(&mut self, state: &State<'p>) -> Attempt<'p> {
+        let mut attempt = Attempt::new(state);
+        for Opened { known, .. } in &state.open {
+            let mut parts = Vec::new();
+            let mut after = known.clone();
+            if self.layout(known.region).is_none() && !self.declaration(known).actions.is_empty() {
+                after.state = [attempt.fresh_unknown(known.state[0])].into();
+                attempt.state.set_region(known, &after.state);
+                let algebra = &self.declaration(known).guards;
+                let purse = state.heap.guards.visible(known.id, |key, hold| hold == Hold::Owned || key.splits());
+                let allowed = self.abstract_steps(known, &after.state, &|by| purse.covers(algebra, by));
+                let stays = known.state[0].equals(after.state[0]);
+                let moves = Claim::star([Claim::fact(stays.not(), Role::Case), Claim::fact(allowed, Role::Action(known.region))]);
+                parts.push(Rc::new(Claim::Or(vec![Claim::fact(stays, Role::Case), moves])));
+            }
+            parts.push(self.contents(&after));
+            attempt.tasks.push(Task { when: known.when, region: Some(known.region), ..Task::new(Claim::star(parts)) });
+        }
+        attempt
+    }
+
+    /// Closes the open regions, leaving the goal's resources outside them. Opens more where that helps.
+    fn close_with(&mut self, mut state: State<'p>, goal: Option<&Goal<'p>>) -> Proof<Result<Vec<State<'p>>, Stuck<'p>>> {
+        let mut closed = Vec::new();
+        let mut stuck = None;
+        for _ in 0..MOST_OPENED {
+            let mut attempt = self.closing(&state);
+            goal.inspect(|goal| goal.add_to(&mut attempt));
+            let (outcomes, rest) = self.cover(&state.facts, vec![attempt], Appetite::Part)?;
+            closed.extend(outcomes.iter().map(|outcome| self.after_closing(outcome, &state)));
+            let Some(rest @ Remainder { .. }) = rest else { return Ok(Ok(closed)) };
+            state.facts = rest.facts.clone();
+            let causes = self.causes(rest);
+            let next = self.most_helpful(&state, &causes);
+            stuck.get_or_insert((Box::new(state.clone()), causes));
+            let Some(known) = next else { break };
+            self.open(&mut state, &known);
+        }
+        Ok(Err(stuck.expect("a closing has failed")))
+    }
+
+    fn after_closing(&mut self, outcome: &Outcome<'p>, before: &State<'p>) -> State<'p> {
+        let mut state = outcome.restored(before);
+        state.open.clear();
+        state.settled = false;
+        self.refresh(&mut state, &[]);
+        state
+    }
+
+    pub(in crate::engine) fn close(&mut self, state: State<'p>, span: Span) -> Proof<Vec<State<'p>>> {
+        if state.open.is_empty() {
+            return Ok(vec![state]);
+        }
+        self.close_with(state, None)?.map_err(|(state, causes)| {
+            let failure = self.explain(&state, &causes, &Blame::new(Code::RegionInvariant, span, "after this step"));
+            self.with_values(failure)
+        })
+    }
+
+    /// Closes the open regions as they were, keeping only what can be copied out of them.
+    pub(in crate::engine) fn close_unchanged(&mut self, opened: State<'p>, before: &State<'p>) -> State<'p> {
+        let mut state = State { heap: before.heap.clone(), open: Vec::new(), ..opened.clone() };
+        let frozen = |chunk: &&crate::engine::state::Chunk| chunk.inside && matches!(chunk.tenure, crate::engine::state::Tenure::Frozen(_));
+        for chunk in opened.heap.chunks.iter().filter(frozen) {
+            let usable = |held: &crate::engine::state::Chunk| held.tenure == chunk.tenure && held.debts.is_empty();
+            let lacking = state.heap.has_cell(chunk.inputs[0], usable).not();
+            let learned = state.heap.add(chunk.only_if(lacking));
+            state.assume(learned);
+        }
+        state
+    }
+
+    /// A ghost step after which the goal's resources are outside all regions, if one can be found.
+    ///
+    /// It is taken at the instant of the thread's last step, where most is known.
+    pub(in crate::engine) fn repartition(&mut self, mut state: State<'p>, goal: &Goal<'p>, causes: &[Cause<'p>]) -> Proof<Option<Vec<State<'p>>>> {
+        if !state.open.is_empty() || self.is_one_step() || self.in_atomic_block() {
+            return Ok(None);
+        }
+        let Some(known) = self.most_helpful(&state, causes) else { return Ok(None) };
+        self.open(&mut state, &known);
+        Ok(self.close_with(state, Some(goal))?.ok())
+    }
+}
+
+/// The first failure to close, in the state that it happened in.
+type Stuck<'p> = (Box<State<'p>>, Vec<Cause<'p>>);

@@ -1,0 +1,198 @@
+//! A step on a placed region: find the action, then show the interpretation of the new state.
+
+use super::fresh_params;
+use crate::engine::assertions::{Appetite, Attempt, Claim, Role, Task};
+use crate::engine::report::Blame;
+use crate::engine::state::{Hold, Known, State};
+use crate::engine::weak::Step;
+use crate::engine::{Engine, Proof, Rule};
+use crate::lang::{Action, Order, Span};
+use crate::term::Term;
+use crate::{Code, Failure, Note};
+
+/// What a step does to the region's state.
+pub(in crate::engine) enum Change<'p> {
+    Write(Write),
+    Ghost(&'p Action, Vec<Term>),
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::engine) struct Write {
+    pub field: usize,
+    /// The new content of the field's cell.
+    pub value: Term,
+    pub order: Order,
+    /// A store, as opposed to a read-modify-write.
+    pub is_store: bool,
+}
+
+/// One action that a step may be.
+struct Candidate<'p> {
+    action: &'p Action,
+    params: Vec<Term>,
+    /// Whether the step is this action, and whether the thread has its guards.
+    applies: Term,
+    permitted: Term,
+    after: Vec<Option<Term>>,
+}
+
+impl<'p> Engine<'p> {
+    /// Takes a step on a settled state. `known` is the region's one name in it.
+    pub(in crate::engine) fn step(&mut self, state: State<'p>, known: &Known, change: &Change<'p>, span: Span) -> Proof<Vec<State<'p>>> {
+        let mut opened = state.clone();
+        self.open(&mut opened, known);
+        let mut candidates = self.candidate_actions(&state, known, change);
+        let mut may_idle = self.require_action(&opened, known, change, &candidates, span)?;
+        let weak = self.is_weak(known.region);
+        if let Change::Write(write @ Write { is_store: true, .. }) = change
+            && weak
+            && self.enforces(Rule::StoreOrder)
+        {
+            candidates.retain(|candidate| self.is_storable(known.region, write.field, candidate.action));
+            may_idle = self.require_action(&opened, known, change, &candidates, span).map_err(|_| {
+                let name = &self.declaration(known).fields[write.field].name;
+                let message = format!("this store may not be last in the order of `{name}`: no unique guard keeps other stores out");
+                let mut failure = Failure::new(Code::WriteOrder, span, message);
+                let mend = "use a read-modify-write, or a guard for the action, or `SeqCst` for every access to the region";
+                failure.notes.push(Note { span: None, text: mend.into() });
+                failure
+            })?;
+            self.require_last(&state, known, write.field, span)?;
+        }
+        let mut afters = Vec::new();
+        let attempts = candidates.iter().enumerate().map(|(tag, candidate)| {
+            let mut attempt = Attempt::new(&opened);
+            attempt.tag = tag;
+            attempt.unknown.extend(candidate.params.iter().filter(|_| matches!(change, Change::Write(_))));
+            let fields = candidate.after.iter().zip(known.state.iter());
+            let after: Vec<_> = fields.map(|(value, &old)| value.unwrap_or_else(|| attempt.fresh_unknown(old))).collect();
+            attempt.state.set_region(known, &after);
+            afters.push(after.clone());
+            // With no change of state to tell of it, nothing may change hands in a weak region.
+            let shows = if weak { candidate.changes(known) } else { Term::TRUE };
+            let applies = Claim::fact(Term::all([candidate.applies, candidate.permitted, shows]), Role::Case);
+            let claim = Claim::star([applies, self.contents(&known.at(&after))]);
+            attempt.tasks.push(Task { region: Some(known.region), ..Task::new(claim) });
+            attempt
+        });
+        let attempts = attempts.collect();
+        let (outcomes, rest) = self.cover(&opened.facts, attempts, Appetite::Part)?;
+        let mut results = Vec::new();
+        for outcome in outcomes {
+            let after = outcome.values_of(&afters[outcome.tag]);
+            let mut result = outcome.state;
+            result.open.clear();
+            self.hand_over(&mut result, &Step { before: &state, known, after: &after, change, given: &outcome.moved.given, span })?;
+            if let Change::Write(write) = change {
+                let when = Term::any(result.regions.iter().map(|other| other.is(known.region, known.id)));
+                self.observe_write(&mut result, &Known { when, ..known.at(&after) }, write.field, write.is_store);
+            }
+            results.push(result);
+        }
+        if let Some(mut rest) = rest {
+            if !self.solver.proves(&rest.facts, may_idle) {
+                rest.facts.assume(may_idle.not());
+                return Err(self.refuse(&opened, rest, &Blame::new(Code::RegionInvariant, span, "after this step")));
+            }
+            opened.facts = rest.facts;
+            let mut result = self.glimpse_from(opened, &state, known);
+            self.note_look(&mut result, span)?;
+            if let Change::Write(write @ Write { is_store: true, .. }) = change
+                && weak
+            {
+                self.require_unbroken_sequence(&result, known, &known.state, write, span)?;
+                self.send_knowledge(&result, known, &known.state, write, span)?;
+                self.observe_write(&mut result, known, write.field, true);
+            }
+            results.push(result);
+        }
+        Ok(results)
+    }
+
+    /// Copies out of a region what any thread may have of it.
+    pub(in crate::engine) fn glimpse(&mut self, state: State<'p>, known: &Known) -> State<'p> {
+        use crate::engine::assertions::Leaf;
+        if !self.contents(known).any_leaf(|leaf| matches!(leaf, Leaf::Frozen { .. } | Leaf::Region { .. })) {
+            return state;
+        }
+        let mut opened = state.clone();
+        self.open(&mut opened, known);
+        self.glimpse_from(opened, &state, known)
+    }
+
+    fn glimpse_from(&mut self, opened: State<'p>, before: &State<'p>, known: &Known) -> State<'p> {
+        let mut state = self.close_unchanged(opened, before);
+        self.charge_withdrawn(&mut state, known);
+        state
+    }
+
+    fn candidate_actions(&self, state: &State<'p>, known: &Known, change: &Change<'p>) -> Vec<Candidate<'p>> {
+        let algebra = &self.declaration(known).guards;
+        let purse = state.heap.guards.visible(known.id, |key, hold| hold == Hold::Owned || key.splits());
+        let candidate = |action: &'p Action, params: Vec<Term>| {
+            let step = self.transition(known, action, &params);
+            let writes = match change {
+                Change::Write(write) => step.after[write.field].map_or(Term::FALSE, |new| new.to_cell().equals(write.value)),
+                Change::Ghost(..) => Term::TRUE,
+            };
+            let mut after = step.after;
+            if let Change::Write(write) = change {
+                after[write.field] = Some(write.value.read_as(known.state[write.field].sort()));
+            }
+            Candidate { action, params, applies: step.enabled.and(writes), permitted: purse.covers(algebra, &step.by), after }
+        };
+        match change {
+            Change::Ghost(action, args) => vec![candidate(action, args.clone())],
+            Change::Write(write) => {
+                self.writers(known.region, write.field).into_iter().map(|action| candidate(action, fresh_params(action))).collect()
+            }
+        }
+    }
+
+    /// Proves that the step is an action or changes nothing, and returns when it may do the latter.
+    fn require_action(&mut self, state: &State<'p>, known: &Known, change: &Change<'p>, candidates: &[Candidate<'p>], span: Span) -> Proof<Term> {
+        let chosen = |candidate: &Candidate<'p>, condition: Term| match change {
+            Change::Write(_) => Term::exists(&candidate.params, condition),
+            Change::Ghost(..) => condition,
+        };
+        let takes = |extra: &dyn Fn(&Candidate<'p>) -> Term| {
+            Term::any(candidates.iter().map(|one| chosen(one, Term::all([one.applies, one.permitted, extra(one)]))))
+        };
+        let idle_action = takes(&|candidate| candidate.changes(known).not());
+        let (needs_no_action, what) = match change {
+            Change::Write(write) => {
+                let unchanged = known.state[write.field].to_cell().equals(write.value);
+                let name = &self.declaration(known).fields[write.field].name;
+                (unchanged.and(self.may_store_idly(known, write)), format!("this write to `{name}`"))
+            }
+            Change::Ghost(action, _) => (Term::FALSE, format!("`{}`", action.name)),
+        };
+        let allowed = takes(&|_| Term::TRUE).or(needs_no_action);
+        if self.solver.proves(&state.facts, allowed) {
+            return Ok(needs_no_action.or(idle_action));
+        }
+        let title = &self.declaration(known).title;
+        let message = match change {
+            Change::Write(_) => format!("{what} may not be an action of {title} that this thread can take"),
+            Change::Ghost(..) => format!("this thread may not be able to take the action {what} of {title} here"),
+        };
+        let mut failure = self.draft(state, allowed.not(), &Blame::new(Code::Action, span, message));
+        for candidate in candidates {
+            let action = candidate.action;
+            let text = if self.solver.allows(&failure.facts, chosen(candidate, candidate.applies)) {
+                let guards: Vec<_> = action.by.iter().map(|guard| format!("`{}`", guard.name)).collect();
+                format!("the action `{}` needs {}, which this thread may not hold", action.name, guards.join(" and "))
+            } else {
+                format!("the action `{}` does not allow this change from this state", action.name)
+            };
+            failure.failure.notes.push(Note { span: Some(action.span), text });
+        }
+        Err(self.with_values(failure))
+    }
+}
+
+impl Candidate<'_> {
+    fn changes(&self, known: &Known) -> Term {
+        Term::any(self.after.iter().zip(known.state.iter()).filter_map(|(new, &old)| Some(old.differs((*new)?))))
+    }
+}

@@ -1,0 +1,224 @@
+//! The one gateway to Z3: a single incremental solver whose stack follows the path being explored.
+
+mod encode;
+mod facts;
+
+pub(crate) use facts::Facts;
+
+use crate::lang::Sort;
+use crate::term::Term;
+use encode::Encoder;
+use facts::Link;
+use std::rc::Rc;
+use z3::{Model, Params, SatResult};
+
+/// Z3's resource budget for one query. Unlike a clock, it gives the same verdict on every machine.
+const QUERY_BUDGET: u32 = 8_000_000;
+/// How many queries of one proof may end without an answer.
+const MOST_UNANSWERED: u32 = 3;
+const MOST_QUERIES: u32 = 100_000;
+
+pub(crate) struct Solver {
+    z3: z3::Solver,
+    encoder: Encoder,
+    /// The facts that Z3 holds, and where each of its scopes starts among them.
+    asserted: Vec<Rc<Link>>,
+    scopes: Vec<usize>,
+    queries: u32,
+    unanswered: u32,
+}
+
+enum Answer<T> {
+    Unsat,
+    Sat(T),
+    Unknown,
+}
+
+impl Solver {
+    pub fn new() -> Self {
+        let z3 = z3::Solver::new();
+        let mut params = Params::new();
+        params.set_u32("rlimit", QUERY_BUDGET);
+        // Otherwise Z3 answers an undecided query by starting over with a solver that runs on a clock.
+        params.set_u32("solver2_unknown", 0);
+        params.set_bool("ctrl_c", false);
+        z3.set_params(&params);
+        z3.push();
+        Solver { z3, encoder: Encoder::default(), asserted: Vec::new(), scopes: Vec::new(), queries: 0, unanswered: 0 }
+    }
+
+    /// Gives the next proof a budget of its own.
+    pub fn start_proof(&mut self) {
+        (self.queries, self.unanswered) = (0, 0);
+    }
+
+    /// Whether a query of this proof went unanswered, so that its failure may not be the program's fault.
+    pub fn in_doubt(&self) -> bool {
+        self.unanswered > 0
+    }
+
+    pub fn exhausted(&self) -> bool {
+        self.unanswered >= MOST_UNANSWERED || self.queries >= MOST_QUERIES
+    }
+
+    pub fn proves(&mut self, facts: &Facts, goal: Term) -> bool {
+        !self.allows(facts, goal.not())
+    }
+
+    /// False only if the facts rule the condition out.
+    pub fn allows(&mut self, facts: &Facts, condition: Term) -> bool {
+        !matches!(self.query(facts, condition, None::<fn(&Model, &mut Encoder)>), Answer::Unsat)
+    }
+
+    /// The condition, or a constant if the facts decide it.
+    pub fn decide(&mut self, facts: &Facts, condition: Term) -> Term {
+        match condition {
+            Term::TRUE | Term::FALSE => condition,
+            _ if !self.allows(facts, condition) => Term::FALSE,
+            _ if self.proves(facts, condition) => Term::TRUE,
+            _ => condition,
+        }
+    }
+
+    /// As [`Solver::decide`] for each, in fewer queries.
+    pub fn decide_each(&mut self, facts: &Facts, conditions: &[Term]) -> Vec<Term> {
+        let both: Vec<_> = conditions.iter().flat_map(|&condition| [condition, condition.not()]).collect();
+        let allowed = self.allows_each(facts, &both);
+        let decided = |(allowed, &condition): (&[bool], &Term)| match allowed {
+            [false, _] => Term::FALSE,
+            [_, false] => Term::TRUE,
+            _ => condition,
+        };
+        allowed.chunks(2).zip(conditions).map(decided).collect()
+    }
+
+    /// As [`Solver::allows`] for each, in fewer queries. A constant stands for itself.
+    pub fn allows_each(&mut self, facts: &Facts, conditions: &[Term]) -> Vec<bool> {
+        let mut allowed: Vec<_> = conditions.iter().map(|&condition| condition == Term::TRUE).collect();
+        loop {
+            let open: Vec<_> = (0..allowed.len()).filter(|&at| !allowed[at] && conditions[at] != Term::FALSE).collect();
+            let probes: Vec<_> = open.iter().map(|&at| conditions[at]).collect();
+            let Some(met) = self.some_of(facts, &probes) else { return allowed };
+            for (at, met) in open.into_iter().zip(met) {
+                allowed[at] = met;
+            }
+        }
+    }
+
+    /// `None` if the facts rule out every condition. Otherwise marks some, at least one, that they do not.
+    pub fn some_of(&mut self, facts: &Facts, conditions: &[Term]) -> Option<Vec<bool>> {
+        if let [only] = conditions {
+            return self.allows(facts, *only).then(|| vec![true]);
+        }
+        let read = |model: &Model, encoder: &mut Encoder| -> Vec<bool> {
+            let holds = |&condition: &Term| model.eval(&encoder.bool(condition), true).and_then(|v| v.as_bool());
+            conditions.iter().map(holds).map(|value| value == Some(true)).collect()
+        };
+        match self.query(facts, Term::any(conditions.iter().copied()), Some(read)) {
+            Answer::Unsat => None,
+            Answer::Sat(Some(met)) if met.contains(&true) => Some(met),
+            // A model need not settle a quantifier or an equation of sets.
+            Answer::Sat(_) | Answer::Unknown => {
+                let met: Vec<_> = conditions.iter().map(|&condition| self.allows(facts, condition)).collect();
+                met.contains(&true).then_some(met)
+            }
+        }
+    }
+
+    /// Values that the facts allow together. Each in turn is the nearest to zero that is not negative if
+    /// it can be, so that a counterexample does not depend on Z3's version.
+    pub fn least_values(&mut self, facts: &Facts, terms: &[Term]) -> Vec<Option<String>> {
+        let mut facts = facts.clone();
+        let mut value_of = |&term: &Term| {
+            let (value, shown) = match term.sort() {
+                Sort::Bool => {
+                    let truth = !self.allows(&facts, term.not());
+                    (Term::bool(truth), truth.to_string())
+                }
+                Sort::Int => {
+                    let value = self.least_integer(&facts, term)?;
+                    (Term::int(value), value.to_string())
+                }
+                Sort::Permission | Sort::Fraction => return None,
+            };
+            facts.assume(term.equals(value));
+            (!self.in_doubt()).then_some(shown)
+        };
+        terms.iter().map(&mut value_of).collect()
+    }
+
+    fn least_integer(&mut self, facts: &Facts, term: Term) -> Option<i128> {
+        let natural = Term::int(0).at_most(term);
+        let (sign, size) = if self.allows(facts, natural) { (1, term) } else { (-1, term.neg()) };
+        let facts = facts.with(Term::int(0).at_most(size));
+        let mut size_up_to = |bound: i128| {
+            let read = |model: &Model, encoder: &mut Encoder| model.eval(&encoder.int(size), true)?.as_i128();
+            match self.query(&facts, size.at_most(Term::int(bound)), Some(read)) {
+                Answer::Sat(value) => value.flatten(),
+                Answer::Unsat | Answer::Unknown => None,
+            }
+        };
+        let (mut low, mut high) = (0, size_up_to(0).or_else(|| size_up_to(i128::MAX))?);
+        // The solver's value is usually the least already, so try just below it before halving.
+        let mut probe = high - 1;
+        while low < high {
+            match size_up_to(probe) {
+                Some(smaller) => high = smaller,
+                None => low = probe + 1,
+            }
+            probe = low + (high - low) / 2;
+        }
+        Some(sign * high)
+    }
+
+    fn query<T>(
+        &mut self,
+        facts: &Facts,
+        condition: Term,
+        read: Option<impl FnOnce(&Model, &mut Encoder) -> T>,
+    ) -> Answer<Option<T>> {
+        let refutation = condition.not();
+        if condition == Term::FALSE || facts.links().take(8).any(|link| [refutation, Term::FALSE].contains(&link.fact)) {
+            return Answer::Unsat;
+        }
+        if self.exhausted() {
+            self.unanswered += 1;
+            return Answer::Unknown;
+        }
+        self.queries += 1;
+        self.follow(facts);
+        self.z3.push();
+        self.z3.assert(self.encoder.bool(condition));
+        let answer = match self.z3.check() {
+            SatResult::Unsat => Answer::Unsat,
+            SatResult::Sat => Answer::Sat(read.and_then(|read| Some(read(&self.z3.get_model()?, &mut self.encoder)))),
+            SatResult::Unknown => {
+                self.unanswered += 1;
+                Answer::Unknown
+            }
+        };
+        self.z3.pop(1);
+        answer
+    }
+
+    /// Makes Z3 hold exactly these facts.
+    fn follow(&mut self, facts: &Facts) {
+        let held = |link: &&Rc<Link>| self.asserted.get(link.depth - 1).is_some_and(|same| Rc::ptr_eq(same, link));
+        let shared = facts.links().find(held).map_or(0, |link| link.depth);
+        while self.asserted.len() > shared {
+            self.asserted.truncate(self.scopes.pop().expect("every fact is in a scope"));
+            self.z3.pop(1);
+        }
+        let start = self.asserted.len();
+        let missing: Vec<_> = facts.links().take(facts.depth() - start).cloned().collect();
+        for link in missing.into_iter().rev() {
+            // Paths have just parted at `shared`, and are likely to do so again.
+            if self.asserted.len() == start || self.asserted.len() == shared {
+                self.scopes.push(self.asserted.len());
+                self.z3.push();
+            }
+            self.z3.assert(self.encoder.bool(link.fact));
+            self.asserted.push(link);
+        }
+    }
+}
