@@ -97,7 +97,8 @@ impl<'p> Engine<'p> {
         match catch_unwind(AssertUnwindSafe(|| proof(self))) {
             Ok(Ok(())) => None,
             Ok(Err(failure)) if self.solver.in_doubt() && failure.code != Code::GaveUp => {
-                let mut gave_up = Failure::new(Code::GaveUp, failure.span, "the solver gave up on this; it may be right");
+                let mut gave_up =
+                    Failure::new(Code::GaveUp, failure.span, "the solver gave up on this; it may be right");
                 gave_up.notes.push(Note { span: failure.clause, text: format!("left open: {}", failure.message) });
                 Some(gave_up)
             }

@@ -88,11 +88,16 @@ impl<'p> Engine<'p> {
         let verdict = match need.want {
             Want::Acquired(ref debt) => {
                 let what = if label.is_empty() { "the protected data" } else { label };
-                return Draft { failure: self.missing_acquire(facts, debt, what, blame.span), relevant: Vec::new(), ..draft };
+                return Draft {
+                    failure: self.missing_acquire(facts, debt, what, blame.span),
+                    relevant: Vec::new(),
+                    ..draft
+                };
             }
             Want::Fact(Role::Action(region)) => {
                 failure.code = Code::Action;
-                failure.message = format!("this step may not be an action of {} that this thread can take", title(region));
+                failure.message =
+                    format!("this step may not be an action of {} that this thread can take", title(region));
                 return draft;
             }
             Want::Seen => {

@@ -264,9 +264,13 @@ pub fn each_statement<'a>(block: &'a [Stmt], visit: &mut impl FnMut(&'a Stmt)) {
     for stmt in block {
         visit(stmt);
         match &stmt.kind {
-            StmtKind::If(_, then, otherwise) => [then, otherwise].into_iter().for_each(|side| each_statement(side, visit)),
+            StmtKind::If(_, then, otherwise) => {
+                [then, otherwise].into_iter().for_each(|side| each_statement(side, visit))
+            }
             StmtKind::Labelled(_, inner) | StmtKind::Atomic(inner) => each_statement(inner, visit),
-            StmtKind::Loop(inner) => [&inner.test, &inner.body].into_iter().for_each(|part| each_statement(part, visit)),
+            StmtKind::Loop(inner) => {
+                [&inner.test, &inner.body].into_iter().for_each(|part| each_statement(part, visit))
+            }
             _ => {}
         }
     }

@@ -95,7 +95,7 @@ impl Encoder {
                 let (left, right) = self.sides(args[0]);
                 left.eq(right)
             }
-            Op::AtMostZero if args[0].sort() == Sort::Fraction => self.real(args[0]).le(Real::from_rational(0, 1)),
+            Op::AtMostZero if args[0].sort() == Sort::Fraction => self.real(args[0]).le(number(0).to_real()),
             Op::AtMostZero => {
                 let (left, right) = self.sides(args[0]);
                 left.le(right)
@@ -130,7 +130,7 @@ impl Encoder {
         let args = &node.args;
         match &node.op {
             Op::Symbol => Real::new_const(name),
-            Op::Fraction(above, below) => Real::from_rational(i64::from(*above), i64::from(*below)),
+            Op::Fraction(above, below) => number((*above).into()).to_real().div(number((*below).into()).to_real()),
             Op::Add => Real::add(&[self.real(args[0]), self.real(args[1])]),
             Op::Mul => Real::mul(&[self.real(args[0]), self.real(args[1])]),
             Op::Div => self.real(args[0]).div(self.real(args[1])),

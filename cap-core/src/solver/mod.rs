@@ -178,7 +178,8 @@ impl Solver {
         read: Option<impl FnOnce(&Model, &mut Encoder) -> T>,
     ) -> Answer<Option<T>> {
         let refutation = condition.not();
-        if condition == Term::FALSE || facts.links().take(8).any(|link| [refutation, Term::FALSE].contains(&link.fact)) {
+        if condition == Term::FALSE || facts.links().take(8).any(|link| [refutation, Term::FALSE].contains(&link.fact))
+        {
             return Answer::Unsat;
         }
         if self.exhausted() {

@@ -151,6 +151,11 @@ fn permission_cases(symbol: Term, body: Term, atoms: &[Term], empty: &[Term], in
     let (left, right) = (sides.args[0], sides.args[1]);
     let difference = [left.intersect(right.complement()).union(right.intersect(left.complement()))];
     let given = |truth| body.substitute(&[(atom, truth)]);
-    permission_cases(symbol, given(Term::TRUE), rest, &[empty, &difference].concat(), inhabited)
-        .or(permission_cases(symbol, given(Term::FALSE), rest, empty, &[inhabited, &difference].concat()))
+    permission_cases(symbol, given(Term::TRUE), rest, &[empty, &difference].concat(), inhabited).or(permission_cases(
+        symbol,
+        given(Term::FALSE),
+        rest,
+        empty,
+        &[inhabited, &difference].concat(),
+    ))
 }

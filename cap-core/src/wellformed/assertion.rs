@@ -22,7 +22,8 @@ impl<'p> Checker<'p> {
     }
 
     pub(super) fn atom_without_fields(&mut self, atom: &'p Atom) -> Checked {
-        self.atom(atom, Borrowing::Forbidden).or_else(|_| self.fault("what a weak region holds cannot depend on another region's fields"))
+        self.atom(atom, Borrowing::Forbidden)
+            .or_else(|_| self.fault("what a weak region holds cannot depend on another region's fields"))
     }
 
     pub(super) fn guard(&mut self, guard: &'p Guard) -> Checked {
@@ -57,7 +58,10 @@ impl<'p> Checker<'p> {
             }
             Assertion::Exists(vars, body) => self.with(vars, |checker| checker.formula(body, borrowing)),
             Assertion::Borrowed(body) => {
-                self.ensure(borrowing != Borrowing::Forbidden, "a predicate or region cannot hold what is only borrowed")?;
+                self.ensure(
+                    borrowing != Borrowing::Forbidden,
+                    "a predicate or region cannot hold what is only borrowed",
+                )?;
                 self.formula(body, Borrowing::Within)
             }
         }
@@ -75,14 +79,19 @@ impl<'p> Checker<'p> {
                 self.integers([address, value].into_iter().chain(scope))
             }
             Atom::Block { address, length } => {
-                self.ensure(borrowing != Borrowing::Within || is_few(length), "only a short block of constant length can be borrowed")?;
+                self.ensure(
+                    borrowing != Borrowing::Within || is_few(length),
+                    "only a short block of constant length can be borrowed",
+                )?;
                 self.integers([address, length])
             }
             Atom::Region { region, id, args, state } => {
                 let declaration = self.region_named(region)?;
                 self.expect(id, Sort::Int)?;
                 self.arguments(region, args, declaration.params.iter().map(|param| param.sort))?;
-                state.iter().try_for_each(|state| self.arguments(region, state, declaration.fields.iter().map(|field| field.sort)))
+                state.iter().try_for_each(|state| {
+                    self.arguments(region, state, declaration.fields.iter().map(|field| field.sort))
+                })
             }
             Atom::Guard { id, guard } => self.expect(id, Sort::Int).and_then(|()| self.guard(guard)),
             Atom::Predicate { name, args } => {
@@ -95,9 +104,14 @@ impl<'p> Checker<'p> {
             }
             Atom::Dormant(dormant) => {
                 let declaration = self.region_named(&dormant.region)?;
-                let RegionForm::Placed(layout) = &declaration.form else { return self.fault("only a placed region can be dormant") };
+                let RegionForm::Placed(layout) = &declaration.form else {
+                    return self.fault("only a placed region can be dormant");
+                };
                 self.ensure(borrowing != Borrowing::Within, "a dormant region cannot be borrowed")?;
-                self.ensure(dormant.cells.len() == layout.size as usize, "a dormant region needs a value for each of its cells")?;
+                self.ensure(
+                    dormant.cells.len() == layout.size as usize,
+                    "a dormant region needs a value for each of its cells",
+                )?;
                 self.arguments(&dormant.region, &dormant.args, declaration.params.iter().map(|param| param.sort))?;
                 self.integers(&dormant.cells)?;
                 dormant.spare.iter().try_for_each(|guard| self.guard(guard))

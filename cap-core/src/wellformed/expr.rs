@@ -34,7 +34,12 @@ impl<'p> Checker<'p> {
         }
     }
 
-    pub(super) fn arguments(&mut self, owner: &str, args: &'p [Expr], sorts: impl IntoIterator<Item = Sort>) -> Checked {
+    pub(super) fn arguments(
+        &mut self,
+        owner: &str,
+        args: &'p [Expr],
+        sorts: impl IntoIterator<Item = Sort>,
+    ) -> Checked {
         let sorts: Vec<_> = sorts.into_iter().collect();
         if args.len() != sorts.len() {
             return self.fault(format!("`{owner}` takes {} values here, not {}", sorts.len(), args.len()));
@@ -56,7 +61,9 @@ impl<'p> Checker<'p> {
             Expr::Int(_) => Ok(Sort::Int),
             Expr::Bool(_) => Ok(Sort::Bool),
             Expr::Permission { .. } => Ok(Sort::Permission),
-            Expr::Fraction(_, below) => self.ensure(*below > 0, "a fraction's denominator is zero").map(|()| Sort::Fraction),
+            Expr::Fraction(_, below) => {
+                self.ensure(*below > 0, "a fraction's denominator is zero").map(|()| Sort::Fraction)
+            }
             Expr::Var(name) => self.variable(name),
             Expr::Unary(UnaryOp::Not, operand) => self.among(operand, &[Sort::Bool]),
             Expr::Unary(UnaryOp::Neg, operand) => self.among(operand, NUMBERS),

@@ -33,13 +33,21 @@ pub(crate) fn check(program: &Program) -> Vec<Failure> {
     let regions = program.regions.iter().enumerate().map(|(at, region)| new(region.span).region(region, weak[at]));
     let predicates = program.predicates.iter().map(|predicate| new(predicate.span).predicate(predicate));
     let functions = program.functions.iter().map(|function| new(function.span).function(function));
-    names.into_iter().chain(regions).chain(predicates).chain(functions).filter_map(|checked| Some(*checked.err()?)).collect()
+    names
+        .into_iter()
+        .chain(regions)
+        .chain(predicates)
+        .chain(functions)
+        .filter_map(|checked| Some(*checked.err()?))
+        .collect()
 }
 
 fn distinct<'a>(what: &str, names: impl IntoIterator<Item = (&'a str, Span)>) -> Checked {
     let mut seen = FastMap::default();
     match names.into_iter().find(|(name, _)| seen.insert(*name, ()).is_some()) {
-        Some((name, span)) => Err(Failure::new(Code::IllFormed, span, format!("the {what} `{name}` is declared twice")).into()),
+        Some((name, span)) => {
+            Err(Failure::new(Code::IllFormed, span, format!("the {what} `{name}` is declared twice")).into())
+        }
         None => Ok(()),
     }
 }

@@ -2,7 +2,9 @@
 
 use super::assertion::is_few;
 use super::{Checked, Checker, distinct};
-use crate::lang::{Action, Assertion, Atom, Expr, FieldKind, GuardAlgebra, GuardKind, Layout, RegionForm, RegionType, Sort};
+use crate::lang::{
+    Action, Assertion, Atom, Expr, FieldKind, GuardAlgebra, GuardKind, Layout, RegionForm, RegionType, Sort,
+};
 
 impl<'p> Checker<'p> {
     pub(super) fn region(&mut self, region: &'p RegionType, weak: bool) -> Checked {
@@ -24,7 +26,10 @@ impl<'p> Checker<'p> {
         for case in &region.interpretations {
             self.span = case.span;
             let is_abstract = matches!(region.form, RegionForm::Abstract { .. });
-            self.ensure(case.state.is_some() == is_abstract, "an interpretation names a state if and only if its region is abstract")?;
+            self.ensure(
+                case.state.is_some() == is_abstract,
+                "an interpretation names a state if and only if its region is abstract",
+            )?;
             self.with(&case.vars, |checker| {
                 checker.expect(&case.when, Sort::Bool)?;
                 case.state.iter().try_for_each(|state| checker.expect(state, Sort::Int))?;
@@ -42,7 +47,9 @@ impl<'p> Checker<'p> {
             match algebra {
                 GuardAlgebra::Guard(_) => false,
                 GuardAlgebra::Product(parts) => parts.iter().any(has_empty_side),
-                GuardAlgebra::Sum(sides) => sides.is_empty() || sides.iter().any(|side| side.declared().is_empty() || has_empty_side(side)),
+                GuardAlgebra::Sum(sides) => {
+                    sides.is_empty() || sides.iter().any(|side| side.declared().is_empty() || has_empty_side(side))
+                }
             }
         }
         self.ensure(!has_empty_side(&region.guards), "each side of a sum of guards needs a guard")?;
@@ -70,8 +77,12 @@ impl<'p> Checker<'p> {
         self.ensure(!offsets.is_empty(), "a placed region needs an atomic or ghost field")?;
         offsets.extend(&layout.inline);
         offsets.sort_unstable();
-        let within = offsets.iter().all(|offset| (1..layout.size).contains(offset)) && offsets.windows(2).all(|pair| pair[0] != pair[1]);
-        self.ensure(within, "fields and inline cells need offsets of their own, after the header and within the region's size")?;
+        let within = offsets.iter().all(|offset| (1..layout.size).contains(offset))
+            && offsets.windows(2).all(|pair| pair[0] != pair[1]);
+        self.ensure(
+            within,
+            "fields and inline cells need offsets of their own, after the header and within the region's size",
+        )?;
         self.ensure(is_few(&Expr::Int(layout.size.into())), "this region spans too many cells")
     }
 
@@ -94,10 +105,15 @@ impl<'p> Checker<'p> {
                 // Checking it again, where no field may be read, finds any that is.
                 self.atom_without_fields(atom)?;
                 match atom {
-                    Atom::Block { length, .. } => self.ensure(is_few(length), "a weak region can hold only short blocks of constant length"),
+                    Atom::Block { length, .. } => {
+                        self.ensure(is_few(length), "a weak region can hold only short blocks of constant length")
+                    }
                     Atom::Region { region, state, .. } => {
                         let placed = matches!(self.region_named(region)?.form, RegionForm::Placed(_));
-                        self.ensure(placed && state.is_none(), "a weak region can know only placed regions, and their fields only by facts")
+                        self.ensure(
+                            placed && state.is_none(),
+                            "a weak region can know only placed regions, and their fields only by facts",
+                        )
                     }
                     _ => Ok(()),
                 }
@@ -105,7 +121,10 @@ impl<'p> Checker<'p> {
             Assertion::Star(parts) => parts.iter().try_for_each(|part| self.weak_invariant(part)),
             Assertion::Or(left, right) => [left, right].into_iter().try_for_each(|side| self.weak_invariant(side)),
             Assertion::If(condition, then, otherwise) => {
-                self.ensure(!reads_field(condition), "what a weak region holds cannot depend on another region's fields")?;
+                self.ensure(
+                    !reads_field(condition),
+                    "what a weak region holds cannot depend on another region's fields",
+                )?;
                 [then, otherwise].into_iter().try_for_each(|side| self.weak_invariant(side))
             }
             Assertion::Exists(vars, body) => self.with(vars, |checker| checker.weak_invariant(body)),
@@ -128,7 +147,10 @@ impl<'p> Checker<'p> {
             let mut atomic = 0;
             for (name, value) in &action.updates {
                 let field = checker.declared("field", name, region.fields.iter().find(|field| field.name == *name))?;
-                checker.ensure(field.kind != FieldKind::Derived, "an action cannot assign a field that follows from the invariant")?;
+                checker.ensure(
+                    field.kind != FieldKind::Derived,
+                    "an action cannot assign a field that follows from the invariant",
+                )?;
                 checker.expect(value, field.sort)?;
                 atomic += usize::from(matches!(field.kind, FieldKind::Atomic { .. }));
             }

@@ -22,7 +22,8 @@ impl<'p> Checker<'p> {
     fn block(&mut self, block: &'p [Stmt], place: &mut Place<'p>) -> Checked {
         for stmt in block {
             self.span = stmt.span;
-            let is_local = |name: &&str| place.function.params.iter().chain(&place.body.locals).any(|var| var.name == *name);
+            let is_local =
+                |name: &&str| place.function.params.iter().chain(&place.body.locals).any(|var| var.name == *name);
             let is_logical = |name: &&str| place.function.logical.iter().any(|var| var.name == *name);
             if let Some(name) = stmt.assigned().into_iter().filter(is_logical).find(|name| !is_local(name)) {
                 return self.fault(format!("`{name}` is a logical variable, which code cannot assign"));
@@ -33,7 +34,10 @@ impl<'p> Checker<'p> {
     }
 
     fn statement(&mut self, stmt: &'p Stmt, place: &mut Place<'p>) -> Checked {
-        let takes_time = matches!(stmt.kind, StmtKind::Loop(_) | StmtKind::Call(_) | StmtKind::Fork(_) | StmtKind::Join { .. } | StmtKind::Parallel(_));
+        let takes_time = matches!(
+            stmt.kind,
+            StmtKind::Loop(_) | StmtKind::Call(_) | StmtKind::Fork(_) | StmtKind::Join { .. } | StmtKind::Parallel(_)
+        );
         self.ensure(!(place.atomic && takes_time), "an atomic block cannot hold a loop, a call or a thread")?;
         match &stmt.kind {
             StmtKind::Skip => Ok(()),
@@ -49,20 +53,32 @@ impl<'p> Checker<'p> {
             StmtKind::Labelled(label, block) => self.labelled((label, false), &[block], place),
             StmtKind::Loop(repetition) => {
                 repetition.invariant.iter().try_for_each(|invariant| self.assertion(invariant))?;
-                repetition.trusted.iter().chain(&repetition.guesses).try_for_each(|fact| self.expect(fact, Sort::Bool))?;
+                repetition
+                    .trusted
+                    .iter()
+                    .chain(&repetition.guesses)
+                    .try_for_each(|fact| self.expect(fact, Sort::Bool))?;
                 self.labelled((&repetition.label, true), &[&repetition.test, &repetition.body], place)
             }
-            StmtKind::Break(label) => self.declared("enclosing label", label, place.labels.iter().find(|other| other.0 == label)).map(drop),
+            StmtKind::Break(label) => {
+                self.declared("enclosing label", label, place.labels.iter().find(|other| other.0 == label)).map(drop)
+            }
             StmtKind::Continue(label) => {
                 let innermost = place.labels.iter().rev().find(|other| other.0 == label);
                 self.declared("enclosing loop", label, innermost.filter(|other| other.1)).map(drop)
             }
             StmtKind::Return(values) if values.is_empty() => Ok(()),
-            StmtKind::Return(values) => self.arguments("return", values, place.function.results.iter().map(|result| result.sort)),
-            StmtKind::Alloc(name, length) => self.local(name, &[Sort::Int]).and_then(|()| self.expect(length, Sort::Int)),
+            StmtKind::Return(values) => {
+                self.arguments("return", values, place.function.results.iter().map(|result| result.sort))
+            }
+            StmtKind::Alloc(name, length) => {
+                self.local(name, &[Sort::Int]).and_then(|()| self.expect(length, Sort::Int))
+            }
             StmtKind::Free { address, length, .. } => self.each_integer([address, length]),
             StmtKind::Access(access) => self.access(access),
-            StmtKind::Fence(order) => self.ensure(order.acquires() || order.releases(), "a fence must acquire or release"),
+            StmtKind::Fence(order) => {
+                self.ensure(order.acquires() || order.releases(), "a fence must acquire or release")
+            }
             StmtKind::Call(call) => self.call(call, None),
             StmtKind::Fork(call) => self.thread(call, Some(&[Sort::Int])),
             StmtKind::Parallel(calls) => calls.iter().try_for_each(|call| self.thread(call, None)),
@@ -78,10 +94,19 @@ impl<'p> Checker<'p> {
             }
             StmtKind::Ghost { region, id, action, args } => {
                 let region = self.region_named(region)?;
-                let declared = self.declared("action", action, region.actions.iter().find(|declared| declared.name == *action))?;
-                let is_ghost = |name: &Name| region.fields.iter().any(|field| field.name == *name && matches!(field.kind, FieldKind::Ghost { .. }));
+                let declared =
+                    self.declared("action", action, region.actions.iter().find(|declared| declared.name == *action))?;
+                let is_ghost = |name: &Name| {
+                    region
+                        .fields
+                        .iter()
+                        .any(|field| field.name == *name && matches!(field.kind, FieldKind::Ghost { .. }))
+                };
                 let placed = matches!(region.form, crate::lang::RegionForm::Placed(_));
-                self.ensure(placed && declared.updates.iter().all(|update| is_ghost(&update.0)), "a ghost step can assign only ghost fields")?;
+                self.ensure(
+                    placed && declared.updates.iter().all(|update| is_ghost(&update.0)),
+                    "a ghost step can assign only ghost fields",
+                )?;
                 self.expect(id, Sort::Int)?;
                 self.arguments(action, args, declared.params.iter().map(|param| param.sort))
             }
@@ -123,7 +148,9 @@ impl<'p> Checker<'p> {
         self.each_integer([&access.address, &access.through])?;
         let reads = |order| !matches!(order, Order::Release | Order::AcqRel);
         match &access.operation {
-            Operation::Load(name) => self.ensure(reads(access.order), "a load cannot release").and(self.local(name, &[Sort::Int])),
+            Operation::Load(name) => {
+                self.ensure(reads(access.order), "a load cannot release").and(self.local(name, &[Sort::Int]))
+            }
             Operation::Store(value) => {
                 self.ensure(!matches!(access.order, Order::Acquire | Order::AcqRel), "a store cannot acquire")?;
                 self.expect(value, Sort::Int)
@@ -131,7 +158,10 @@ impl<'p> Checker<'p> {
             Operation::Update(update) => {
                 let may_fail = update.spurious || update.when != Expr::Bool(true);
                 self.ensure(!may_fail || reads(update.failure), "an update that fails cannot release")?;
-                self.ensure(!may_fail || (update.failure == Order::Plain) == (access.order == Order::Plain), "an update is atomic either way, or not at all")?;
+                self.ensure(
+                    !may_fail || (update.failure == Order::Plain) == (access.order == Order::Plain),
+                    "an update is atomic either way, or not at all",
+                )?;
                 self.local(&update.old, &[Sort::Int])?;
                 update.wrote.iter().try_for_each(|wrote| self.local(wrote, &[Sort::Int, Sort::Bool]))?;
                 self.expect(&update.new, Sort::Int)?;
@@ -149,7 +179,10 @@ impl<'p> Checker<'p> {
         let callee = self.function_named(&call.function)?;
         self.arguments(&call.function, &call.args, callee.params.iter().map(|param| param.sort))?;
         let results = results.map_or_else(|| callee.results.iter().map(|result| result.sort).collect(), <[_]>::to_vec);
-        self.ensure(call.results.is_empty() || call.results.len() == results.len(), "a call sets a local for each result, or none")?;
+        self.ensure(
+            call.results.is_empty() || call.results.len() == results.len(),
+            "a call sets a local for each result, or none",
+        )?;
         call.results.iter().zip(results).try_for_each(|(name, sort)| self.local(name, &[sort]))?;
         self.each_integer(&call.through)?;
         call.lend.iter().try_for_each(|lend| self.lend(lend))

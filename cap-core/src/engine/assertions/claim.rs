@@ -22,14 +22,39 @@ pub(in crate::engine) enum Claim<'p> {
 #[derive(Clone)]
 pub(in crate::engine) enum Leaf<'p> {
     Fact(Term, Role),
-    Chunk { key: Key<'p>, inputs: Vec<Term>, outputs: Vec<Term> },
-    Frozen { address: Term, value: Term, scope: Option<Term> },
-    Content { address: Term, value: Term },
+    Chunk {
+        key: Key<'p>,
+        inputs: Vec<Term>,
+        outputs: Vec<Term>,
+    },
+    Frozen {
+        address: Term,
+        value: Term,
+        scope: Option<Term>,
+    },
+    Content {
+        address: Term,
+        value: Term,
+    },
     /// A set of addresses.
     Block(Term),
-    Region { region: usize, id: Term, args: Vec<Term>, state: Option<Vec<Term>> },
-    Guard { id: Term, key: GuardKey<'p>, amount: Term },
-    Dormant { region: usize, args: Vec<Term>, cells: Vec<Term>, spare: Vec<(GuardKey<'p>, Term)> },
+    Region {
+        region: usize,
+        id: Term,
+        args: Vec<Term>,
+        state: Option<Vec<Term>>,
+    },
+    Guard {
+        id: Term,
+        key: GuardKey<'p>,
+        amount: Term,
+    },
+    Dormant {
+        region: usize,
+        args: Vec<Term>,
+        cells: Vec<Term>,
+        spare: Vec<(GuardKey<'p>, Term)>,
+    },
 }
 
 /// What a fact stands for.
@@ -47,7 +72,8 @@ pub(in crate::engine) enum Role {
     Action(usize),
 }
 
-pub(in crate::engine) static UNLABELLED: Label = Label { span: crate::lang::Span { start: 0, end: 0 }, text: String::new() };
+pub(in crate::engine) static UNLABELLED: Label =
+    Label { span: crate::lang::Span { start: 0, end: 0 }, text: String::new() };
 
 impl<'p> Claim<'p> {
     pub fn leaf(leaf: Leaf<'p>, label: &'p Label) -> Rc<Self> {
@@ -125,7 +151,9 @@ impl<'p> Claim<'p> {
             }
             Claim::Star(parts) => Claim::Star(parts.iter().map(|part| part.renamed(names)).collect()),
             Claim::Or(cases) => Claim::Or(cases.iter().map(|case| case.renamed(names)).collect()),
-            Claim::If(test, then, otherwise) => Claim::If(test.substitute(names), then.renamed(names), otherwise.renamed(names)),
+            Claim::If(test, then, otherwise) => {
+                Claim::If(test.substitute(names), then.renamed(names), otherwise.renamed(names))
+            }
             Claim::Exists(symbols, body) => {
                 let new: Vec<_> = symbols.iter().map(|symbol| Term::fresh(symbol.sort())).collect();
                 names.extend(symbols.iter().copied().zip(new.iter().copied()));
@@ -137,7 +165,9 @@ impl<'p> Claim<'p> {
 
     pub fn any_term(&self, test: impl Fn(Term) -> bool) -> bool {
         let (mut in_leaf, mut in_condition) = (false, false);
-        self.walk(&mut |leaf| in_leaf = in_leaf || leaf.terms().into_iter().any(&test), &mut |term| in_condition |= test(term));
+        self.walk(&mut |leaf| in_leaf = in_leaf || leaf.terms().into_iter().any(&test), &mut |term| {
+            in_condition |= test(term)
+        });
         in_leaf || in_condition
     }
 
@@ -262,13 +292,18 @@ impl<'p> Scope<'p> {
             Atom::Predicate { name, args } => {
                 Leaf::Chunk { key: Key::Predicate(name), inputs: self.eval_all(args), outputs: Vec::new() }
             }
-            Atom::Thread { handle, function, args } => {
-                Leaf::Chunk { key: Key::Thread(function), inputs: vec![self.eval(handle)], outputs: self.eval_all(args) }
-            }
+            Atom::Thread { handle, function, args } => Leaf::Chunk {
+                key: Key::Thread(function),
+                inputs: vec![self.eval(handle)],
+                outputs: self.eval_all(args),
+            },
             Atom::Dormant(dormant) => {
                 let (spare, proper) = self.guards(&dormant.spare);
                 let (args, cells) = (self.eval_all(&dormant.args), self.eval_all(&dormant.cells));
-                return provided(proper, Leaf::Dormant { region: self.region_number(&dormant.region), args, cells, spare });
+                return provided(
+                    proper,
+                    Leaf::Dormant { region: self.region_number(&dormant.region), args, cells, spare },
+                );
             }
         };
         Claim::leaf(leaf, label)

@@ -268,10 +268,15 @@ impl<'p> Engine<'p> {
         };
         let given = |case: Term, claim: &Rc<Claim<'p>>| Claim::star([Claim::fact(case, Role::Case), claim.clone()]);
         let (leaf, label) = match &*task.claim {
-            Claim::Or(cases) if cases.is_empty() => return vec![instead(&attempt, Claim::fact(Term::FALSE, Role::Plain))],
+            Claim::Or(cases) if cases.is_empty() => {
+                return vec![instead(&attempt, Claim::fact(Term::FALSE, Role::Plain))];
+            }
             Claim::Or(cases) => return cases.iter().map(|case| instead(&attempt, case.clone())).collect(),
             Claim::If(condition, then, otherwise) => {
-                return vec![instead(&attempt, given(*condition, then)), instead(&attempt, given(condition.not(), otherwise))];
+                return vec![
+                    instead(&attempt, given(*condition, then)),
+                    instead(&attempt, given(condition.not(), otherwise)),
+                ];
             }
             Claim::Leaf(leaf, label) => (leaf, *label),
             Claim::Star(_) | Claim::Exists(..) | Claim::Borrowed(_) => unreachable!("unfolded"),
@@ -342,7 +347,12 @@ fn candidates(attempt: &Attempt, leaf: &Leaf, appetite: Appetite) -> (Vec<Term>,
         _ => (Vec::new(), Vec::new()),
     };
     let mut seen = Vec::new();
-    values.retain(|value| !seen.contains(value) && { seen.push(value.clone()); true });
+    values.retain(|value| {
+        !seen.contains(value) && {
+            seen.push(value.clone());
+            true
+        }
+    });
     (wanted, values)
 }
 

@@ -180,9 +180,11 @@ fn wishes<'p>(attempt: &Attempt<'p>, appetite: Appetite) -> Vec<(Term, Option<Gu
             Some(&(_, key, held)) => wishes.push((symbol.differs(held), Some(key))),
             // No guard asks for it yet, so it is of most use as a part of those that are held.
             None => {
-                let divisible = attempt.state.heap.guards.0.iter().filter(|held| held.key.kind == GuardKind::Permission);
+                let divisible =
+                    attempt.state.heap.guards.0.iter().filter(|held| held.key.kind == GuardKind::Permission);
                 let part_of = |held: Term| symbol.disjoint(held.complement()).and(symbol.differs(held));
-                wishes.extend(divisible.filter(|held| held.hold == Hold::Owned).map(|held| (part_of(held.amount), None)));
+                wishes
+                    .extend(divisible.filter(|held| held.hold == Hold::Owned).map(|held| (part_of(held.amount), None)));
             }
         }
     }

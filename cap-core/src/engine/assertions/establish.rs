@@ -50,14 +50,20 @@ impl<'p> Outcome<'p> {
 impl<'p> Engine<'p> {
     /// Consumes the goal. Where that fails, it first moves resources in and out of regions (CAP's
     /// repartitioning). Each outcome comes with the state that it was consumed from.
-    pub(in crate::engine) fn establish(&mut self, state: State<'p>, goal: &Goal<'p>) -> Proof<Vec<(Outcome<'p>, State<'p>)>> {
+    pub(in crate::engine) fn establish(
+        &mut self,
+        state: State<'p>,
+        goal: &Goal<'p>,
+    ) -> Proof<Vec<(Outcome<'p>, State<'p>)>> {
         let mut rest = match self.establish_directly(state.clone(), goal)? {
             Ok(outcomes) => return Ok(outcomes),
             Err(rest) => rest,
         };
         let causes = self.causes(rest.0);
         let failure = self.explain(&rest.1, &causes, &goal.blame);
-        let Some(repartitioned) = self.repartition(state, goal, &causes)? else { return Err(self.with_values(failure)) };
+        let Some(repartitioned) = self.repartition(state, goal, &causes)? else {
+            return Err(self.with_values(failure));
+        };
         let mut outcomes = Vec::new();
         for state in repartitioned {
             match self.establish_directly(state, goal)? {
@@ -72,7 +78,11 @@ impl<'p> Engine<'p> {
     }
 
     /// Proves the goal and keeps what it owns.
-    pub(in crate::engine) fn check(&mut self, state: State<'p>, goal: &Goal<'p>) -> Proof<Vec<(Outcome<'p>, State<'p>)>> {
+    pub(in crate::engine) fn check(
+        &mut self,
+        state: State<'p>,
+        goal: &Goal<'p>,
+    ) -> Proof<Vec<(Outcome<'p>, State<'p>)>> {
         let outcomes = self.establish(state, goal)?;
         let restore = |(outcome, before): (Outcome<'p>, State<'p>)| {
             let restored = outcome.restored(&before);
@@ -93,7 +103,8 @@ impl<'p> Engine<'p> {
         for outcome in outcomes {
             let is_abstract = |known: &&crate::engine::state::Known| self.layout(known.region).is_none();
             let regions = outcome.state.regions.iter().filter(is_abstract);
-            let created: Vec<_> = regions.map(|known| known.id).filter(|id| outcome.moved.created.contains(id)).collect();
+            let created: Vec<_> =
+                regions.map(|known| known.id).filter(|id| outcome.moved.created.contains(id)).collect();
             if created.is_empty() {
                 established.push((outcome, state.clone()));
                 continue;

@@ -22,7 +22,15 @@ pub(in crate::engine) struct Scope<'p> {
 
 impl<'p> Scope<'p> {
     pub fn new(program: &'p Program) -> Self {
-        Scope { program, bound: Vec::new(), slots: None, locals: Vec::new(), old: None, read_old: false, defined: Term::TRUE }
+        Scope {
+            program,
+            bound: Vec::new(),
+            slots: None,
+            locals: Vec::new(),
+            old: None,
+            read_old: false,
+            defined: Term::TRUE,
+        }
     }
 
     pub fn with_locals(mut self, slots: &Rc<FastMap<&'p str, usize>>, locals: &[Term]) -> Self {

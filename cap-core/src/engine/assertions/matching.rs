@@ -36,7 +36,13 @@ impl<'p> Attempt<'p> {
 
 impl<'p> Engine<'p> {
     /// Consumes a leaf, unless that must wait for a value or a choice.
-    pub(super) fn match_leaf(&mut self, attempt: &mut Attempt<'p>, task: &Task<'p>, leaf: &Leaf<'p>, label: &'p Label) -> bool {
+    pub(super) fn match_leaf(
+        &mut self,
+        attempt: &mut Attempt<'p>,
+        task: &Task<'p>,
+        leaf: &Leaf<'p>,
+        label: &'p Label,
+    ) -> bool {
         let mut current = leaf.clone();
         current.for_each_term(&mut |term| *term = attempt.current(*term));
         let fixed = |terms: &[Term]| terms.iter().all(|&term| attempt.is_fixed(term));
@@ -62,9 +68,13 @@ impl<'p> Engine<'p> {
                 true => self.show_chunk(attempt, task, (key, &inputs), &outputs, label),
                 false => self.take_chunk(attempt, task, (key, &inputs), &outputs, label),
             },
-            Leaf::Content { address, value } if fixed(&[address]) => {
-                self.show_chunk(attempt, &Task { borrowed: false, ..task.clone() }, (Key::Cell, &[address]), &[value], label)
-            }
+            Leaf::Content { address, value } if fixed(&[address]) => self.show_chunk(
+                attempt,
+                &Task { borrowed: false, ..task.clone() },
+                (Key::Cell, &[address]),
+                &[value],
+                label,
+            ),
             Leaf::Frozen { address, value, .. } if task.borrowed && fixed(&[address]) => {
                 self.show_chunk(attempt, task, (Key::Cell, &[address]), &[value], label)
             }
@@ -72,7 +82,9 @@ impl<'p> Engine<'p> {
                 self.freeze(attempt, task, Chunk::cell(address, value, task.when, Tenure::Frozen(scope)), label)
             }
             Leaf::Block(addresses) if fixed(&[addresses]) => take_block(attempt, task, addresses, label),
-            Leaf::Guard { id, key, amount } if fixed(&[id, amount]) => self.take_guard(attempt, task, id, key, amount, label),
+            Leaf::Guard { id, key, amount } if fixed(&[id, amount]) => {
+                self.take_guard(attempt, task, id, key, amount, label)
+            }
             Leaf::Region { id, .. } if fixed(&[id]) => return self.match_region(attempt, task, &current, label, false),
             Leaf::Dormant { region, args, cells, spare } if fixed(&cells) => {
                 self.try_out(attempt, task, (region, &args), &cells, &spare, label)
@@ -82,7 +94,14 @@ impl<'p> Engine<'p> {
         true
     }
 
-    fn take_chunk(&mut self, attempt: &mut Attempt<'p>, task: &Task<'p>, (key, inputs): (Key<'p>, &[Term]), outputs: &[Term], label: &'p Label) {
+    fn take_chunk(
+        &mut self,
+        attempt: &mut Attempt<'p>,
+        task: &Task<'p>,
+        (key, inputs): (Key<'p>, &[Term]),
+        outputs: &[Term],
+        label: &'p Label,
+    ) {
         if key == Key::Cell {
             attempt.state.heap.carve(inputs[0]);
         }
@@ -97,7 +116,14 @@ impl<'p> Engine<'p> {
     }
 
     /// Finds a chunk among those that were held at the start, and takes nothing.
-    fn show_chunk(&mut self, attempt: &mut Attempt<'p>, task: &Task<'p>, (key, inputs): (Key<'p>, &[Term]), outputs: &[Term], label: &'p Label) {
+    fn show_chunk(
+        &mut self,
+        attempt: &mut Attempt<'p>,
+        task: &Task<'p>,
+        (key, inputs): (Key<'p>, &[Term]),
+        outputs: &[Term],
+        label: &'p Label,
+    ) {
         if key == Key::Cell {
             attempt.state.heap.carve(inputs[0]);
         }
@@ -105,7 +131,8 @@ impl<'p> Engine<'p> {
         let given = attempt.moved.given.iter().map(|given| &given.0);
         let gone = attempt.moved.taken.chunks.iter().chain(given.filter(|_| !task.borrowed));
         attempt.state.heap.chunks.extend(gone.cloned());
-        let found = attempt.state.heap.find(&mut self.solver, &attempt.context, (key, inputs), task.when, |_| Term::TRUE);
+        let found =
+            attempt.state.heap.find(&mut self.solver, &attempt.context, (key, inputs), task.when, |_| Term::TRUE);
         attempt.need_found(task, &found, Want::Chunk(key, inputs.first().copied()), label);
         let values = found.outputs(&attempt.state.heap, outputs);
         attempt.state.heap.chunks.truncate(remaining);
@@ -137,12 +164,25 @@ impl<'p> Engine<'p> {
         attempt.record(task, removed, label);
     }
 
-    fn take_guard(&mut self, attempt: &mut Attempt<'p>, task: &Task<'p>, id: Term, key: GuardKey<'p>, amount: Term, label: &'p Label) {
+    fn take_guard(
+        &mut self,
+        attempt: &mut Attempt<'p>,
+        task: &Task<'p>,
+        id: Term,
+        key: GuardKey<'p>,
+        amount: Term,
+        label: &'p Label,
+    ) {
         let wanted = key.only_if(task.when, amount);
         if task.borrowed {
             let mut held = attempt.state.heap.guards.clone();
             held.0.extend(&attempt.moved.taken.guards.0);
-            attempt.need(task, key.contains(held.visible(id, |_, _| true).amount(key), wanted), Want::Guard(key, id), label);
+            attempt.need(
+                task,
+                key.contains(held.visible(id, |_, _| true).amount(key), wanted),
+                Want::Guard(key, id),
+                label,
+            );
             attempt.moved.shown.guards.add(id, key, wanted, Hold::Borrowed(None));
         } else {
             let mut purse = self.pool_guards(attempt, id, key);
@@ -176,8 +216,11 @@ impl<'p> Engine<'p> {
         let trades = self.types.iter().any(|info| info.has_sum);
         let holdings = &mut attempt.state.heap.guards;
         let matters = |hold, other| hold == Hold::Owned && (trades || other == key);
-        let same: Vec<_> =
-            holdings.0.iter().map(|held| if matters(held.hold, held.key) { held.id.equals(id) } else { Term::FALSE }).collect();
+        let same: Vec<_> = holdings
+            .0
+            .iter()
+            .map(|held| if matters(held.hold, held.key) { held.id.equals(id) } else { Term::FALSE })
+            .collect();
         let same = self.solver.decide_each(&attempt.context, &same);
         let mut purse = Purse::default();
         for (holding, &same) in holdings.0.iter().zip(&same) {
@@ -189,7 +232,14 @@ impl<'p> Engine<'p> {
     }
 
     /// Matches a region whose identifier is known. Unless `insist`, it leaves a real choice for later.
-    fn match_region(&mut self, attempt: &mut Attempt<'p>, task: &Task<'p>, leaf: &Leaf<'p>, label: &'p Label, insist: bool) -> bool {
+    fn match_region(
+        &mut self,
+        attempt: &mut Attempt<'p>,
+        task: &Task<'p>,
+        leaf: &Leaf<'p>,
+        label: &'p Label,
+        insist: bool,
+    ) -> bool {
         let Leaf::Region { region, id, ref args, ref state } = *leaf else { unreachable!("a region is asked for") };
         let mut matches: Vec<_> = attempt.state.regions.iter().map(|known| known.is(region, id)).collect();
         if let Some(sure) = matches.iter().position(|&same| same == Term::TRUE || same == task.when) {
@@ -220,7 +270,13 @@ impl<'p> Engine<'p> {
     }
 
     /// The ways to meet a region claim: as each region that is known, or as a new one.
-    pub(super) fn choose_region(&mut self, attempt: Attempt<'p>, task: &Task<'p>, leaf: &Leaf<'p>, label: &'p Label) -> Vec<Attempt<'p>> {
+    pub(super) fn choose_region(
+        &mut self,
+        attempt: Attempt<'p>,
+        task: &Task<'p>,
+        leaf: &Leaf<'p>,
+        label: &'p Label,
+    ) -> Vec<Attempt<'p>> {
         let Leaf::Region { region, id, ref args, ref state } = *leaf else { unreachable!("a region is asked for") };
         let as_region = |id| Leaf::Region { region, id, args: args.clone(), state: state.clone() };
         let named = |value: Term| {
@@ -273,7 +329,8 @@ impl<'p> Engine<'p> {
         let mut cell = |attempt: &mut Attempt<'p>, offset: u32| {
             let address = id.offset(offset);
             attempt.state.heap.carve(address);
-            let found = attempt.state.heap.find(&mut self.solver, &attempt.context, (Key::Cell, &[address]), task.when, owned);
+            let found =
+                attempt.state.heap.find(&mut self.solver, &attempt.context, (Key::Cell, &[address]), task.when, owned);
             attempt.need_found(task, &found, Want::Region, label);
             found
         };
@@ -298,10 +355,19 @@ impl<'p> Engine<'p> {
 
     /// Makes a region known, mints its guards, and asks for its interpretation. `new` says that no
     /// other region has its identifier.
-    fn create(&mut self, attempt: &mut Attempt<'p>, task: &Task<'p>, leaf: &Leaf<'p>, fields: &[Term], label: &'p Label, new: Term) {
+    fn create(
+        &mut self,
+        attempt: &mut Attempt<'p>,
+        task: &Task<'p>,
+        leaf: &Leaf<'p>,
+        fields: &[Term],
+        label: &'p Label,
+        new: Term,
+    ) {
         let Leaf::Region { region, id, ref args, ref state } = *leaf else { unreachable!("a region is asked for") };
         let regions = attempt.state.regions.iter().map(|known| known.when.implies(known.id.differs(id)));
-        let guards = attempt.state.heap.guards.0.iter().map(|held| held.key.is_some(held.amount).implies(held.id.differs(id)));
+        let guards =
+            attempt.state.heap.guards.0.iter().map(|held| held.key.is_some(held.amount).implies(held.id.differs(id)));
         attempt.learn(new.implies(Term::all(regions.chain(guards))));
         let known = Known { region, id, args: args[..].into(), state: fields.into(), when: task.when };
         for (key, amount) in Purse::minted(&self.program.regions[region].guards).0 {
@@ -310,7 +376,12 @@ impl<'p> Engine<'p> {
         for (&pattern, &field) in state.iter().flatten().zip(fields) {
             attempt.unify(task, pattern, field, Role::Plain, label);
         }
-        let inner = Task { borrowed: false, region: Some(region), depth: task.depth + 1, ..task.with(self.interpretation(&known)) };
+        let inner = Task {
+            borrowed: false,
+            region: Some(region),
+            depth: task.depth + 1,
+            ..task.with(self.interpretation(&known))
+        };
         attempt.tasks.push(inner);
         if !task.trial {
             attempt.moved.created.push(id);
@@ -319,7 +390,15 @@ impl<'p> Engine<'p> {
     }
 
     /// Shows that a region could be formed from these cells, by forming it at a made-up address.
-    fn try_out(&mut self, attempt: &mut Attempt<'p>, task: &Task<'p>, (region, args): (usize, &[Term]), cells: &[Term], spare: &[(GuardKey<'p>, Term)], label: &'p Label) {
+    fn try_out(
+        &mut self,
+        attempt: &mut Attempt<'p>,
+        task: &Task<'p>,
+        (region, args): (usize, &[Term]),
+        cells: &[Term],
+        spare: &[(GuardKey<'p>, Term)],
+        label: &'p Label,
+    ) {
         let id = Term::fresh(Sort::Int);
         let Some(Layout { inline, .. }) = self.layout(region) else { unreachable!("only placed regions are dormant") };
         let cell = |&offset: &u32| Chunk::cell(id.offset(offset), cells[offset as usize], task.when, Tenure::Owned);
@@ -328,7 +407,14 @@ impl<'p> Engine<'p> {
         let (fields, proper) = self.dormant_fields(region, cells, &mut |sort| attempt.fresh_unknown(Term::fresh(sort)));
         attempt.need(task, proper, Want::Fact(Role::Plain), label);
         let task = Task { trial: true, ..task.clone() };
-        self.create(attempt, &task, &Leaf::Region { region, id, args: args.to_vec(), state: None }, &fields, label, Term::TRUE);
+        self.create(
+            attempt,
+            &task,
+            &Leaf::Region { region, id, args: args.to_vec(), state: None },
+            &fields,
+            label,
+            Term::TRUE,
+        );
         let spare = spare.iter().map(|&(key, amount)| Claim::leaf(Leaf::Guard { id, key, amount }, label));
         attempt.tasks.push(task.with(Claim::star(spare)));
     }

@@ -27,12 +27,24 @@ struct Pending<'p> {
 }
 
 impl<'p> Engine<'p> {
-    pub(in crate::engine) fn produce(&mut self, state: &mut State<'p>, claim: &Rc<Claim<'p>>, when: Term, from: Producing) {
+    pub(in crate::engine) fn produce(
+        &mut self,
+        state: &mut State<'p>,
+        claim: &Rc<Claim<'p>>,
+        when: Term,
+        from: Producing,
+    ) {
         self.produce_each(state, &[(claim.clone(), when)], from);
     }
 
-    pub(in crate::engine) fn produce_each(&mut self, state: &mut State<'p>, claims: &[(Rc<Claim<'p>>, Term)], from: Producing) {
-        let mut level: Vec<_> = claims.iter().cloned().map(|(claim, when)| Pending { claim, when, borrowed: false }).collect();
+    pub(in crate::engine) fn produce_each(
+        &mut self,
+        state: &mut State<'p>,
+        claims: &[(Rc<Claim<'p>>, Term)],
+        from: Producing,
+    ) {
+        let mut level: Vec<_> =
+            claims.iter().cloned().map(|(claim, when)| Pending { claim, when, borrowed: false }).collect();
         let mut last = Vec::new();
         let (mut cells, mut guards) = (false, false);
         // Regions come first at each level of conditions, since all else may read their fields.
@@ -55,7 +67,9 @@ impl<'p> Engine<'p> {
                         guards |= matches!(leaf, Leaf::Guard { .. } | Leaf::Region { .. });
                         cells |= !matches!(leaf, Leaf::Guard { .. } | Leaf::Region { .. });
                         match (from, borrowed) {
-                            (Producing::Contract(loan), true) => self.produce_leaf(state, leaf, when, Hold::Borrowed(loan), from),
+                            (Producing::Contract(loan), true) => {
+                                self.produce_leaf(state, leaf, when, Hold::Borrowed(loan), from)
+                            }
                             (_, true) => last.extend(as_content(leaf).map(|content| (content, when))),
                             (_, false) => self.produce_leaf(state, leaf, when, Hold::Owned, from),
                         }
@@ -94,10 +108,13 @@ impl<'p> Engine<'p> {
                 }
             }
             Leaf::Chunk { key, inputs, outputs } => add(state, Chunk::new(key, &inputs, &outputs, when, Tenure::Owned)),
-            Leaf::Frozen { address, value, scope } => add(state, Chunk::cell(address, value, when, Tenure::Frozen(scope))),
+            Leaf::Frozen { address, value, scope } => {
+                add(state, Chunk::cell(address, value, when, Tenure::Frozen(scope)))
+            }
             Leaf::Content { address, value } => {
                 let (address, value) = (resolve(&state.regions, address), resolve(&state.regions, value));
-                let found = state.heap.find(&mut self.solver, &state.facts, (Key::Cell, &[address]), when, |_| Term::TRUE);
+                let found =
+                    state.heap.find(&mut self.solver, &state.facts, (Key::Cell, &[address]), when, |_| Term::TRUE);
                 state.assume(when.and(found.present).implies(value.equals(found.value(&state.heap))));
             }
             Leaf::Block(addresses) => {
@@ -111,7 +128,9 @@ impl<'p> Engine<'p> {
                 learn_region(state, Known { region, id, args: args.into(), state: fields.into(), when });
             }
             Leaf::Guard { id, key, amount } => produce_guard(state, id, key, key.only_if(when, amount), hold, inside),
-            Leaf::Dormant { region, args, cells, spare } => self.produce_dormant(state, region, &args, &cells, &spare, when),
+            Leaf::Dormant { region, args, cells, spare } => {
+                self.produce_dormant(state, region, &args, &cells, &spare, when)
+            }
         }
     }
 
@@ -128,7 +147,9 @@ fn flatten<'p>(pending: Pending<'p>, flat: &mut Vec<Pending<'p>>) {
     let Pending { when, borrowed, .. } = pending;
     match &*pending.claim {
         _ if when == Term::FALSE => {}
-        Claim::Star(parts) => parts.iter().for_each(|part| flatten(Pending { claim: part.clone(), when, borrowed }, flat)),
+        Claim::Star(parts) => {
+            parts.iter().for_each(|part| flatten(Pending { claim: part.clone(), when, borrowed }, flat))
+        }
         Claim::Exists(_, body) => flatten(Pending { claim: body.clone(), when, borrowed }, flat),
         Claim::Borrowed(body) => flatten(Pending { claim: body.clone(), when, borrowed: true }, flat),
         Claim::Or(cases) => {
@@ -149,7 +170,9 @@ fn flatten<'p>(pending: Pending<'p>, flat: &mut Vec<Pending<'p>>) {
 /// What a borrowed leaf says to a thread that holds it already.
 fn as_content(leaf: Leaf<'_>) -> Option<Leaf<'_>> {
     match leaf {
-        Leaf::Chunk { key: Key::Cell, inputs, outputs } => Some(Leaf::Content { address: inputs[0], value: outputs[0] }),
+        Leaf::Chunk { key: Key::Cell, inputs, outputs } => {
+            Some(Leaf::Content { address: inputs[0], value: outputs[0] })
+        }
         Leaf::Frozen { address, value, .. } => Some(Leaf::Content { address, value }),
         Leaf::Region { .. } => Some(leaf),
         _ => None,
@@ -172,7 +195,8 @@ pub(in crate::engine) fn learn_region(state: &mut State, new: Known) {
     let Some(known) = state.regions.iter_mut().find(|known| (known.region, known.id) == (new.region, new.id)) else {
         return state.regions.push(new);
     };
-    let either = |old: &[Term], new: &[Term]| old.iter().zip(new).map(|(&old, &new)| known.when.choose(old, new)).collect();
+    let either =
+        |old: &[Term], new: &[Term]| old.iter().zip(new).map(|(&old, &new)| known.when.choose(old, new)).collect();
     (known.args, known.state) = (either(&known.args, &new.args), either(&known.state, &new.state));
     known.when = known.when.or(new.when);
 }

@@ -19,8 +19,11 @@ impl<'p> Engine<'p> {
     pub(super) fn access(&mut self, state: State<'p>, access: &'p Access, span: Span) -> Proof<Paths<'p>> {
         let (address, through) = (self.eval(&state, &access.address), self.eval(&state, &access.through));
         self.require_alive(&state, through, &access.what, span)?;
-        if access.order == Order::Plain || state.heap.has_cell(address, |_| true) == Term::TRUE && state.open.is_empty() {
-            return self.held_access(state, access, address, span).map(|paths| paths.into_iter().map(|path| path.0).collect());
+        if access.order == Order::Plain || state.heap.has_cell(address, |_| true) == Term::TRUE && state.open.is_empty()
+        {
+            return self
+                .held_access(state, access, address, span)
+                .map(|paths| paths.into_iter().map(|path| path.0).collect());
         }
         let (mut paths, rest) = self.placed_access(state, access, address, span)?;
         let Some(mut state) = rest else { return Ok(paths) };
@@ -58,7 +61,13 @@ impl<'p> Engine<'p> {
     }
 
     /// Each way that the access can go, and whether it may have written.
-    fn held_access(&mut self, mut state: State<'p>, access: &'p Access, address: Term, span: Span) -> Proof<Vec<(State<'p>, bool)>> {
+    fn held_access(
+        &mut self,
+        mut state: State<'p>,
+        access: &'p Access,
+        address: Term,
+        span: Span,
+    ) -> Proof<Vec<(State<'p>, bool)>> {
         let writes = !matches!(access.operation, Operation::Load(_));
         let through = self.eval(&state, &access.through);
         if writes {
@@ -101,10 +110,22 @@ impl<'p> Engine<'p> {
         Ok(cases.into_iter().map(finish).collect())
     }
 
-    fn reach_cell(&mut self, state: &mut State<'p>, access: &Access, address: Term, writes: bool, span: Span) -> Proof<Found> {
+    fn reach_cell(
+        &mut self,
+        state: &mut State<'p>,
+        access: &Access,
+        address: Term,
+        writes: bool,
+        span: Span,
+    ) -> Proof<Found> {
         state.heap.carve(address);
         // Only an atomic access may use what an atomic block has opened.
-        let will_do = |chunk: &Chunk| Term::bool((chunk.is_writable() || !writes) && (access.order != Order::Plain || !chunk.inside || state.open.is_empty()));
+        let will_do = |chunk: &Chunk| {
+            Term::bool(
+                (chunk.is_writable() || !writes)
+                    && (access.order != Order::Plain || !chunk.inside || state.open.is_empty()),
+            )
+        };
         let found = state.heap.find(&mut self.solver, &state.facts, (Key::Cell, &[address]), Term::TRUE, will_do);
         if !self.solver.proves(&state.facts, found.present) {
             let what = &access.what;
@@ -124,7 +145,11 @@ impl<'p> Engine<'p> {
     pub(super) fn modification(&self, state: &mut State<'p>, update: &'p Update, old: Term) -> Modification {
         self.assign(state, &update.old, old);
         let mut scope = self.scope(state);
-        Modification { new: scope.eval(&update.new), when: scope.eval(&update.when), trusted: scope.eval(&update.trusted) }
+        Modification {
+            new: scope.eval(&update.new),
+            when: scope.eval(&update.when),
+            trusted: scope.eval(&update.trusted),
+        }
     }
 
     pub(super) fn report_write(&self, state: &mut State<'p>, update: &Update, wrote: Term) {
@@ -133,7 +158,13 @@ impl<'p> Engine<'p> {
         }
     }
 
-    pub(super) fn atomically(&mut self, block: &'p [Stmt], span: Span, paths: Paths<'p>, jumps: &mut Vec<Jump<'p>>) -> Proof<Paths<'p>> {
+    pub(super) fn atomically(
+        &mut self,
+        block: &'p [Stmt],
+        span: Span,
+        paths: Paths<'p>,
+        jumps: &mut Vec<Jump<'p>>,
+    ) -> Proof<Paths<'p>> {
         if self.activation.in_atomic_block {
             return self.block(block, paths, jumps);
         }

@@ -35,11 +35,18 @@ impl<'p> Engine<'p> {
     pub(super) fn precondition(&self, callee: &'p Function, args: &[Term], appetite: Appetite, span: Span) -> Goal<'p> {
         let unknown: Vec<_> = callee.logical.iter().map(|var| Term::fresh(var.sort)).collect();
         let claim = self.contract(callee, &[args, &unknown].concat()).claim(&callee.requires);
-        let blame = Blame::new(Code::Precondition, span, format!("this call may break the precondition of {}", callee.title));
+        let blame =
+            Blame::new(Code::Precondition, span, format!("this call may break the precondition of {}", callee.title));
         Goal { claim, unknown, appetite, blame }
     }
 
-    pub(super) fn enter_call(&mut self, mut state: State<'p>, call: &'p Call, appetite: Appetite, span: Span) -> Proof<Vec<Entered<'p>>> {
+    pub(super) fn enter_call(
+        &mut self,
+        mut state: State<'p>,
+        call: &'p Call,
+        appetite: Appetite,
+        span: Span,
+    ) -> Proof<Vec<Entered<'p>>> {
         let callee = self.callee(&call.function);
         let (args, through) = (self.scope(&state).eval_all(&call.args), self.scope(&state).eval_all(&call.through));
         let what = format!("an argument of {}", callee.title);
@@ -55,7 +62,9 @@ impl<'p> Engine<'p> {
         let mut entered = Vec::new();
         for (outcome, _) in self.establish(state, &goal)? {
             let inputs = [args.clone(), outcome.values_of(&goal.unknown)].concat();
-            if !outcome.portioned.is_empty() && !self.activation.portioned.iter().any(|&other| std::ptr::eq(other, call)) {
+            if !outcome.portioned.is_empty()
+                && !self.activation.portioned.iter().any(|&other| std::ptr::eq(other, call))
+            {
                 self.activation.portioned.push(call);
             }
             let (mut state, moved) = (outcome.state, outcome.moved);
@@ -79,8 +88,13 @@ impl<'p> Engine<'p> {
         let (heap, shown) = (&state.heap, &moved.shown);
         let chunks = shown.chunks.iter().map(|chunk| chunk.held.implies(heap.has(chunk.key, &chunk.inputs, |_| true)));
         let guards = shown.guards.0.iter();
-        let guards = guards.map(|held| held.key.contains(heap.guards.visible(held.id, |_, _| true).amount(held.key), held.amount));
-        self.require(state, Term::all(chunks.chain(guards)), &blame.because("what it borrows is given away at the same time"))
+        let guards = guards
+            .map(|held| held.key.contains(heap.guards.visible(held.id, |_, _| true).amount(held.key), held.amount));
+        self.require(
+            state,
+            Term::all(chunks.chain(guards)),
+            &blame.because("what it borrows is given away at the same time"),
+        )
     }
 
     pub(super) fn call(&mut self, mut state: State<'p>, call: &'p Call, span: Span) -> Proof<Paths<'p>> {
@@ -128,7 +142,13 @@ impl<'p> Engine<'p> {
         names.iter().zip(results).for_each(|(name, &result)| self.assign(state, name, result));
     }
 
-    fn return_from(&mut self, mut state: State<'p>, ensures: &Rc<Claim<'p>>, call: &'p Call, span: Span) -> Proof<Paths<'p>> {
+    fn return_from(
+        &mut self,
+        mut state: State<'p>,
+        ensures: &Rc<Claim<'p>>,
+        call: &'p Call,
+        span: Span,
+    ) -> Proof<Paths<'p>> {
         let Some(lend) = &call.lend else {
             self.receive(&mut state, ensures, Producing::Contract(None));
             return Ok(vec![state]);

@@ -108,7 +108,12 @@ impl<'p> Engine<'p> {
     }
 
     /// The caller holds what the function borrows until after it returns, so that counts here too.
-    fn require_stable_postcondition(&mut self, function: &'p Function, entry: &State<'p>, contract: &Scope<'p>) -> Proof<()> {
+    fn require_stable_postcondition(
+        &mut self,
+        function: &'p Function,
+        entry: &State<'p>,
+        contract: &Scope<'p>,
+    ) -> Proof<()> {
         let scope = contract.clone().with(&function.results, &fresh(&function.results));
         let ensures = scope.with_old(self.activation.entry.clone()).claim(&function.ensures);
         if !ensures.reads_shared_state() {

@@ -38,21 +38,29 @@ fn like(values: &[Term]) -> Vec<Term> {
 
 impl<'p> Template<'p> {
     pub fn new(engine: &mut Engine<'p>, repetition: &'p Loop, entry: State<'p>) -> Self {
-        let mut assigned: Vec<_> = engine.activation.progress.iter().flat_map(|progress| progress.slots.clone()).collect();
+        let mut assigned: Vec<_> =
+            engine.activation.progress.iter().flat_map(|progress| progress.slots.clone()).collect();
         for block in [&repetition.test, &repetition.body] {
-            each_statement(block, &mut |stmt| assigned.extend(stmt.assigned().into_iter().map(|name| engine.activation.slots[name])));
+            each_statement(block, &mut |stmt| {
+                assigned.extend(stmt.assigned().into_iter().map(|name| engine.activation.slots[name]))
+            });
         }
         assigned.sort_unstable();
         assigned.dedup();
         let locals: Vec<_> = assigned.into_iter().map(|slot| (slot, Term::fresh(entry.locals[slot].sort()))).collect();
         let infers_frame = repetition.frame == Frame::Inferred;
-        let mut template = Template { entry, locals, outputs: Vec::new(), states: Vec::new(), facts: Vec::new(), infers_frame };
+        let mut template =
+            Template { entry, locals, outputs: Vec::new(), states: Vec::new(), facts: Vec::new(), infers_frame };
         let mut head = template.entry.clone();
         template.locals.iter().for_each(|&(slot, symbol)| head.locals[slot] = symbol);
         template.facts = engine.scope(&head).eval_all(&repetition.guesses);
         // A local that has no value yet has none to keep, and Caper's loops keep only what they say.
         let declared = engine.activation.initial.len();
-        let is_set = |slot: usize| slot >= declared || infers_frame && (engine.is_input(slot) || template.entry.locals[slot] != engine.activation.initial[slot]);
+        let is_set = |slot: usize| {
+            slot >= declared
+                || infers_frame
+                    && (engine.is_input(slot) || template.entry.locals[slot] != engine.activation.initial[slot])
+        };
         let set: Vec<_> = template.locals.iter().copied().filter(|&(slot, _)| is_set(slot)).collect();
         for &(slot, symbol) in &set {
             let first = template.entry.locals[slot];
@@ -77,7 +85,9 @@ impl<'p> Template<'p> {
     fn guess_frame(&mut self, engine: &Engine<'p>, counters: &[Term]) {
         for chunk in &self.entry.heap.chunks {
             let outputs = like(&chunk.outputs);
-            self.facts.extend(outputs.iter().zip(chunk.outputs.iter()).map(|(now, &first)| chunk.held.implies(now.equals(first))));
+            self.facts.extend(
+                outputs.iter().zip(chunk.outputs.iter()).map(|(now, &first)| chunk.held.implies(now.equals(first))),
+            );
             self.outputs.push(outputs);
         }
         for known in &self.entry.regions {
@@ -106,18 +116,22 @@ impl<'p> Template<'p> {
         let mut head = self.entry.clone();
         head.assume(Term::all(self.facts.iter().copied()));
         // The value on arrival is simpler to work with than a symbol that equals it.
-        let value = |when: Term, first: Term, symbol: Term| if self.facts.contains(&when.implies(symbol.equals(first))) { first } else { symbol };
+        let value = |when: Term, first: Term, symbol: Term| {
+            if self.facts.contains(&when.implies(symbol.equals(first))) { first } else { symbol }
+        };
         for &(slot, symbol) in &self.locals {
             head.locals[slot] = value(Term::TRUE, head.locals[slot], symbol);
         }
         for (chunk, outputs) in head.heap.chunks.iter_mut().zip(&self.outputs) {
-            chunk.outputs = chunk.outputs.iter().zip(outputs).map(|(&first, &symbol)| value(chunk.held, first, symbol)).collect();
+            chunk.outputs =
+                chunk.outputs.iter().zip(outputs).map(|(&first, &symbol)| value(chunk.held, first, symbol)).collect();
         }
         head.heap.restrict(|_| Term::TRUE);
         head.heap.guards.restrict(|_| Term::TRUE);
         let mut regions = std::mem::take(&mut head.regions);
         for (known, state) in regions.iter_mut().zip(&self.states) {
-            known.state = known.state.iter().zip(state).map(|(&first, &symbol)| value(known.when, first, symbol)).collect();
+            known.state =
+                known.state.iter().zip(state).map(|(&first, &symbol)| value(known.when, first, symbol)).collect();
         }
         for known in regions.into_iter().filter(|known| known.when != Term::FALSE) {
             crate::engine::assertions::learn_region(&mut head, known);
@@ -130,43 +144,68 @@ impl<'p> Template<'p> {
     pub fn weaken_to(&mut self, engine: &mut Engine<'p>, mut state: State<'p>) -> bool {
         engine.settle(&mut state);
         let mut values: Vec<_> = self.locals.iter().map(|&(slot, symbol)| (symbol, state.locals[slot])).collect();
-        let mut guesses = if self.infers_frame { self.frame_guesses(engine, &mut state, &mut values) } else { Vec::new() };
-        guesses.extend(Term::substitute_each(&self.facts, &values).into_iter().enumerate().map(|(at, fact)| (Guess::Fact(at), fact)));
-        let broken = engine.solver.allows_each(&state.facts, &guesses.iter().map(|guess| guess.1.not()).collect::<Vec<_>>());
-        let lost: Vec<_> = guesses.into_iter().zip(broken).filter(|(_, broken)| *broken).map(|(guess, _)| guess.0).collect();
+        let mut guesses =
+            if self.infers_frame { self.frame_guesses(engine, &mut state, &mut values) } else { Vec::new() };
+        guesses.extend(
+            Term::substitute_each(&self.facts, &values)
+                .into_iter()
+                .enumerate()
+                .map(|(at, fact)| (Guess::Fact(at), fact)),
+        );
+        let broken =
+            engine.solver.allows_each(&state.facts, &guesses.iter().map(|guess| guess.1.not()).collect::<Vec<_>>());
+        let lost: Vec<_> =
+            guesses.into_iter().zip(broken).filter(|(_, broken)| *broken).map(|(guess, _)| guess.0).collect();
         lost.iter().for_each(|&guess| self.forget(guess));
         self.facts.retain(|&fact| fact != Term::TRUE);
         !lost.is_empty()
     }
 
     /// Each resource, with the condition that the state has it. Adds the state's values to `values`.
-    fn frame_guesses(&self, engine: &mut Engine<'p>, state: &mut State<'p>, values: &mut Vec<(Term, Term)>) -> Vec<(Guess, Term)> {
+    fn frame_guesses(
+        &self,
+        engine: &mut Engine<'p>,
+        state: &mut State<'p>,
+        values: &mut Vec<(Term, Term)>,
+    ) -> Vec<(Guess, Term)> {
         let (entry, mut guesses) = (&self.entry, Vec::new());
         for (at, (chunk, outputs)) in entry.heap.chunks.iter().zip(&self.outputs).enumerate() {
             if chunk.held == Term::FALSE {
                 continue;
             }
             let same_way = |other: &Chunk<'p>| Term::bool(other.tenure == chunk.tenure);
-            let found = state.heap.find(&mut engine.solver, &state.facts, (chunk.key, &chunk.inputs), chunk.held, same_way);
+            let found =
+                state.heap.find(&mut engine.solver, &state.facts, (chunk.key, &chunk.inputs), chunk.held, same_way);
             let new_debts = found.debts(&state.heap).into_iter().filter(|(debt, _)| !chunk.debts.contains(debt));
-            guesses.push((Guess::Chunk(at), chunk.held.implies(found.present.and(Term::all(new_debts.map(|debt| debt.1))))));
+            guesses.push((
+                Guess::Chunk(at),
+                chunk.held.implies(found.present.and(Term::all(new_debts.map(|debt| debt.1)))),
+            ));
             let fenced = found.parts.iter().map(|&(other, used)| used.implies(state.heap.chunks[other].fenced));
             guesses.push((Guess::Fenced(at), chunk.fenced.implies(Term::all(fenced))));
             values.extend(pairs(outputs, &found.outputs(&state.heap, outputs)));
             state.heap.remove(&found);
         }
         let cells = state.heap.has_cell(Term::INDEX, |chunk| chunk.is_owned() && chunk.debts.is_empty());
-        guesses.push((Guess::Blank, Term::forall(&[Term::INDEX], entry.heap.blank.implies(state.heap.blank.or(cells)))));
-        for (at, holding) in entry.heap.guards.0.iter().enumerate().filter(|(_, holding)| holding.amount != holding.key.none()) {
-            let [now, first] = [&*state, entry].map(|side| side.heap.guards.purse(holding.id, holding.hold).amount(holding.key));
+        guesses
+            .push((Guess::Blank, Term::forall(&[Term::INDEX], entry.heap.blank.implies(state.heap.blank.or(cells)))));
+        for (at, holding) in
+            entry.heap.guards.0.iter().enumerate().filter(|(_, holding)| holding.amount != holding.key.none())
+        {
+            let [now, first] =
+                [&*state, entry].map(|side| side.heap.guards.purse(holding.id, holding.hold).amount(holding.key));
             guesses.push((Guess::Guard(at), holding.key.contains(now, first)));
         }
         for (at, (known, symbols)) in entry.regions.iter().zip(&self.states).enumerate() {
-            let same = state.regions.iter().map(|other| other.is(known.region, known.id).and(Term::all_equal(&other.args, &known.args)));
+            let same = state
+                .regions
+                .iter()
+                .map(|other| other.is(known.region, known.id).and(Term::all_equal(&other.args, &known.args)));
             guesses.push((Guess::Region(at), known.when.implies(Term::any(same))));
             for (field, &symbol) in symbols.iter().enumerate() {
                 let key = FieldKey { region: known.region, field, time: Time::Now, sort: symbol.sort() };
-                values.push((symbol, read_field(&state.regions, key, known.id).unwrap_or_else(|| Term::fresh(key.sort))));
+                values
+                    .push((symbol, read_field(&state.regions, key, known.id).unwrap_or_else(|| Term::fresh(key.sort))));
             }
         }
         for (at, loan) in entry.loans.iter().enumerate() {
@@ -187,7 +226,13 @@ impl<'p> Template<'p> {
                 entry.heap.chunks[at].held = Term::FALSE;
                 // The share would lend the cell anew, whether or not it had been acquired.
                 if let Tenure::Lent { guard, .. } = entry.heap.chunks[at].tenure {
-                    entry.heap.guards.0.iter_mut().filter(|holding| holding.key == guard).for_each(|holding| holding.amount = guard.none());
+                    entry
+                        .heap
+                        .guards
+                        .0
+                        .iter_mut()
+                        .filter(|holding| holding.key == guard)
+                        .for_each(|holding| holding.amount = guard.none());
                 }
             }
             Guess::Fenced(at) => entry.heap.chunks[at].fenced = Term::FALSE,

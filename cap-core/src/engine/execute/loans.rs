@@ -29,12 +29,20 @@ impl<'p> Engine<'p> {
         self.require(state, state.is_alive(loan), &Blame::new(Code::Loan, span, message))
     }
 
-    pub(super) fn lend(&mut self, mut state: State<'p>, lend: &'p Lend, number: usize, direct: bool, span: Span) -> Proof<Paths<'p>> {
+    pub(super) fn lend(
+        &mut self,
+        mut state: State<'p>,
+        lend: &'p Lend,
+        number: usize,
+        direct: bool,
+        span: Span,
+    ) -> Proof<Paths<'p>> {
         let parents = self.scope(&state).eval_all(&lend.parents);
         if direct {
             parents.iter().try_for_each(|&parent| self.require_alive(&state, parent, &lend.what, span))?;
         }
-        let blame = Blame::new(Code::Access, span, format!("this thread may lack the permission to borrow {}", lend.what));
+        let blame =
+            Blame::new(Code::Access, span, format!("this thread may lack the permission to borrow {}", lend.what));
         let goal = Goal::new(self.scope(&state).claim(&lend.backing), blame);
         let mut written = Vec::new();
         goal.claim.walk_owned(&mut |leaf| {
@@ -60,18 +68,37 @@ impl<'p> Engine<'p> {
     /// What a goal takes and borrows, counting the cells that a sole share may write as owned.
     fn backing(&mut self, state: State<'p>, goal: &Goal<'p>) -> Proof<Vec<(Moved<'p>, State<'p>)>> {
         if state.heap.chunks.iter().all(|chunk| chunk.is_owned() == chunk.is_writable()) {
-            return Ok(self.check(state, goal)?.into_iter().map(|(outcome, restored)| (outcome.moved, restored)).collect());
+            return Ok(self
+                .check(state, goal)?
+                .into_iter()
+                .map(|(outcome, restored)| (outcome.moved, restored))
+                .collect());
         }
         let mut owning = state.clone();
-        owning.heap.chunks.iter_mut().filter(|chunk| chunk.is_writable()).for_each(|chunk| chunk.tenure = Tenure::Owned);
+        owning
+            .heap
+            .chunks
+            .iter_mut()
+            .filter(|chunk| chunk.is_writable())
+            .for_each(|chunk| chunk.tenure = Tenure::Owned);
         let (outcomes, rest) = self.cover(&state.facts, vec![goal.attempt(&owning, false)], goal.appetite)?;
         if let Some(rest) = rest {
             return Err(self.refuse(&state, rest, &goal.blame));
         }
-        Ok(outcomes.into_iter().map(|outcome| (outcome.moved, State { facts: outcome.state.facts, ..state.clone() })).collect())
+        Ok(outcomes
+            .into_iter()
+            .map(|outcome| (outcome.moved, State { facts: outcome.state.facts, ..state.clone() }))
+            .collect())
     }
 
-    pub(super) fn alive(&mut self, state: State<'p>, loan: &'p Expr, within: Option<&'p Assertion>, what: &str, span: Span) -> Proof<Paths<'p>> {
+    pub(super) fn alive(
+        &mut self,
+        state: State<'p>,
+        loan: &'p Expr,
+        within: Option<&'p Assertion>,
+        what: &str,
+        span: Span,
+    ) -> Proof<Paths<'p>> {
         let loan = self.eval(&state, loan);
         self.require_alive(&state, loan, what, span)?;
         let Some(within) = within.filter(|_| loan != Term::int(0)) else { return Ok(vec![state]) };

@@ -11,7 +11,13 @@ use crate::lang::{Frame, Loop, Span, StmtKind, each_statement};
 use crate::term::Term;
 
 impl<'p> Engine<'p> {
-    pub(super) fn repeat(&mut self, repetition: &'p Loop, span: Span, mut paths: Paths<'p>, jumps: &mut Vec<Jump<'p>>) -> Proof<Paths<'p>> {
+    pub(super) fn repeat(
+        &mut self,
+        repetition: &'p Loop,
+        span: Span,
+        mut paths: Paths<'p>,
+        jumps: &mut Vec<Jump<'p>>,
+    ) -> Proof<Paths<'p>> {
         let mut exits = Vec::new();
         if repetition.body_first {
             paths = self.block(&repetition.body, paths, &mut exits)?;
@@ -43,7 +49,13 @@ impl<'p> Engine<'p> {
     }
 
     /// Runs one round from an arbitrary arrival at the head, until a round breaks nothing that was inferred.
-    fn rounds(&mut self, repetition: &'p Loop, rotated: bool, mut frame: State<'p>, span: Span) -> Proof<Vec<Jump<'p>>> {
+    fn rounds(
+        &mut self,
+        repetition: &'p Loop,
+        rotated: bool,
+        mut frame: State<'p>,
+        span: Span,
+    ) -> Proof<Vec<Jump<'p>>> {
         self.settle(&mut frame);
         let hidden = (repetition.frame == Frame::Hidden).then(|| self.hide(&mut frame));
         let mut template = Template::new(self, repetition, frame);

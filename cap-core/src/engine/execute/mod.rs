@@ -91,14 +91,18 @@ impl<'p> Engine<'p> {
                 leave(self.update_each(paths, |engine, state| engine.set_results(state, values))?, Target::Return(span))
             }
             StmtKind::Atomic(block) => self.atomically(block, span, paths, jumps),
-            StmtKind::Alloc(name, length) => self.run_each(paths, |engine, state| engine.alloc(state, name, length, span)),
+            StmtKind::Alloc(name, length) => {
+                self.run_each(paths, |engine, state| engine.alloc(state, name, length, span))
+            }
             StmtKind::Free { address, length, what } => {
                 self.run_each(paths, |engine, state| engine.free(state, address, length, what, span))
             }
             StmtKind::Access(access) => self.run_each(paths, |engine, state| engine.access(state, access, span)),
             StmtKind::Call(call) => self.run_each(paths, |engine, state| engine.call(state, call, span)),
             StmtKind::Fork(call) => self.run_each(paths, |engine, state| engine.fork(state, call, span)),
-            StmtKind::Join { results, handle } => self.run_each(paths, |engine, state| engine.join(state, results, handle, span)),
+            StmtKind::Join { results, handle } => {
+                self.run_each(paths, |engine, state| engine.join(state, results, handle, span))
+            }
             StmtKind::Parallel(calls) => self.run_each(paths, |engine, state| engine.parallel(state, calls, span)),
             StmtKind::Ghost { region, id, action, args } => {
                 self.run_each(paths, |engine, state| engine.ghost(state, (region, id), action, args, span))
@@ -108,7 +112,9 @@ impl<'p> Engine<'p> {
                 engine.dissolve(state, region, id, span)
             }),
             StmtKind::Fold(name, args) => self.run_each(paths, |engine, state| engine.fold(state, name, args, span)),
-            StmtKind::Unfold(name, args) => self.run_each(paths, |engine, state| engine.unfold(state, name, args, span)),
+            StmtKind::Unfold(name, args) => {
+                self.run_each(paths, |engine, state| engine.unfold(state, name, args, span))
+            }
             StmtKind::Lend(lend) => self.run_each(paths, |engine, state| {
                 let number = engine.new_loan();
                 engine.lend(state, lend, number, true, span)
@@ -119,12 +125,20 @@ impl<'p> Engine<'p> {
         }
     }
 
-    fn update_each(&mut self, mut paths: Paths<'p>, mut update: impl FnMut(&mut Self, &mut State<'p>)) -> Proof<Paths<'p>> {
+    fn update_each(
+        &mut self,
+        mut paths: Paths<'p>,
+        mut update: impl FnMut(&mut Self, &mut State<'p>),
+    ) -> Proof<Paths<'p>> {
         paths.iter_mut().for_each(|state| update(self, state));
         Ok(paths)
     }
 
-    fn run_each(&mut self, paths: Paths<'p>, mut run: impl FnMut(&mut Self, State<'p>) -> Proof<Paths<'p>>) -> Proof<Paths<'p>> {
+    fn run_each(
+        &mut self,
+        paths: Paths<'p>,
+        mut run: impl FnMut(&mut Self, State<'p>) -> Proof<Paths<'p>>,
+    ) -> Proof<Paths<'p>> {
         let mut results = Vec::new();
         for state in paths {
             results.extend(run(self, state)?);
@@ -160,7 +174,9 @@ impl<'p> Engine<'p> {
     }
 
     fn scope(&self, state: &State<'p>) -> Scope<'p> {
-        Scope::new(self.program).with_locals(&self.activation.slots, &state.locals).with_old(self.activation.entry.clone())
+        Scope::new(self.program)
+            .with_locals(&self.activation.slots, &state.locals)
+            .with_old(self.activation.entry.clone())
     }
 
     fn eval(&self, state: &State<'p>, expr: &'p Expr) -> Term {
@@ -187,7 +203,14 @@ impl<'p> Engine<'p> {
         Ok(vec![state])
     }
 
-    fn free(&mut self, state: State<'p>, address: &'p Expr, length: &'p Expr, what: &str, span: Span) -> Proof<Paths<'p>> {
+    fn free(
+        &mut self,
+        state: State<'p>,
+        address: &'p Expr,
+        length: &'p Expr,
+        what: &str,
+        span: Span,
+    ) -> Proof<Paths<'p>> {
         let block = Claim::block(self.eval(&state, address), self.eval(&state, length), &UNLABELLED);
         let blame = Blame::new(Code::Access, span, format!("{what} is freed, but this thread may not own all of it"));
         let outcomes = self.establish(state, &Goal::new(block, blame))?;
@@ -196,13 +219,17 @@ impl<'p> Engine<'p> {
     }
 
     fn predicate_body(&self, name: &str, args: &[Term]) -> std::rc::Rc<Claim<'p>> {
-        let predicate = self.program.predicates.iter().find(|predicate| predicate.name == name).expect("predicates are declared");
+        let predicate =
+            self.program.predicates.iter().find(|predicate| predicate.name == name).expect("predicates are declared");
         Scope::new(self.program).with(&predicate.params, args).claim(predicate.body.as_ref().expect("it has a body"))
     }
 
     fn fold(&mut self, state: State<'p>, name: &'p str, args: &'p [Expr], span: Span) -> Proof<Paths<'p>> {
         let args = self.scope(&state).eval_all(args);
-        let goal = Goal::new(self.predicate_body(name, &args), Blame::new(Code::Assertion, span, format!("cannot fold `{name}`")));
+        let goal = Goal::new(
+            self.predicate_body(name, &args),
+            Blame::new(Code::Assertion, span, format!("cannot fold `{name}`")),
+        );
         let folded = self.establish(state, &goal)?.into_iter().map(|(outcome, _)| {
             let mut state = outcome.state;
             state.touch(&Touch::all_of(&outcome.moved.taken, true), &[]);

@@ -30,7 +30,9 @@ impl<'p> Engine<'p> {
     ) -> Proof<(Paths<'p>, Option<State<'p>>)> {
         let mut fields = Vec::new();
         for region in 0..self.types.len() {
-            fields.extend(self.atomic_fields(region).into_iter().map(|(field, offset, uses)| (region, field, offset, uses)));
+            fields.extend(
+                self.atomic_fields(region).into_iter().map(|(field, offset, uses)| (region, field, offset, uses)),
+            );
         }
         let reaches = |state: &State, &(region, _, offset, _): &(usize, usize, u32, AtomicUse)| {
             Term::any(state.regions.iter().map(|known| known.is(region, address.offset(-i128::from(offset)))))
@@ -60,7 +62,14 @@ impl<'p> Engine<'p> {
         Ok((self.after_step(paths), rest))
     }
 
-    pub(super) fn ghost(&mut self, mut state: State<'p>, (region, id): (&str, &'p Expr), action: &str, args: &'p [Expr], span: Span) -> Proof<Paths<'p>> {
+    pub(super) fn ghost(
+        &mut self,
+        mut state: State<'p>,
+        (region, id): (&str, &'p Expr),
+        action: &str,
+        args: &'p [Expr],
+        span: Span,
+    ) -> Proof<Paths<'p>> {
         let mut scope = self.scope(&state);
         let (region, id, args) = (scope.region_number(region), scope.eval(id), scope.eval_all(args));
         let declaration = &self.program.regions[region];
@@ -93,14 +102,17 @@ impl<'p> Engine<'p> {
         }
         state.end_sole_access();
         state.touch(&[Touch { address: known.id, when: Term::TRUE, writes: false }], &[through]);
-        let header = state.heap.find(&mut self.solver, &state.facts, (Key::Cell, &[known.id]), Term::TRUE, |_| Term::TRUE);
+        let header =
+            state.heap.find(&mut self.solver, &state.facts, (Key::Cell, &[known.id]), Term::TRUE, |_| Term::TRUE);
         let message = format!("this {title} may have been freed or moved");
         self.require(state, header.present, &Blame::new(Code::Access, span, message))?;
         // What the region itself handed out was within this thread's reach before.
         for (debt, paid) in header.debts(&state.heap) {
             let paid = paid.or(debt.id.equals(known.id));
             if !self.solver.proves(&state.facts, paid) {
-                return Err(self.missing_acquire(&state.facts.with(paid.not()), &debt, &format!("this {title}"), span).into());
+                return Err(self
+                    .missing_acquire(&state.facts.with(paid.not()), &debt, &format!("this {title}"), span)
+                    .into());
             }
         }
         state.heap.note_use(known.id);
@@ -140,13 +152,21 @@ impl<'p> Engine<'p> {
         }
         let instant = self.visible_instant(&mut state, site.known, site.field);
         let when = self.modification(&mut state, update, instant.state[site.field].to_cell()).when;
-        let Some(mut state) = self.split(state, when.and(Term::bool(!update.spurious))).1 else { return Ok(Vec::new()) };
+        let Some(mut state) = self.split(state, when.and(Term::bool(!update.spurious))).1 else {
+            return Ok(Vec::new());
+        };
         self.report_write(&mut state, update, Term::FALSE);
         Ok(vec![self.look(state, site, &instant, update.failure)?])
     }
 
     /// The update may come before a store that has been made already. It must then change nothing.
-    fn overtaking_update(&mut self, state: &State<'p>, site: Site<'_>, update: &'p Update, order: Order) -> Proof<Paths<'p>> {
+    fn overtaking_update(
+        &mut self,
+        state: &State<'p>,
+        site: Site<'_>,
+        update: &'p Update,
+        order: Order,
+    ) -> Proof<Paths<'p>> {
         let Site { known, field, span } = site;
         if !self.enforces(Rule::UpdateOrder) || self.is_register(known.region, field) {
             return Ok(Vec::new());
@@ -156,16 +176,24 @@ impl<'p> Engine<'p> {
         let Modification { new, when, trusted } = self.modification(&mut state, update, old);
         let Some(mut state) = self.split(state, Term::all([stale, when, trusted])).0 else { return Ok(Vec::new()) };
         let name = &self.declaration(known).fields[field].name;
-        let message = format!("this update of `{name}` may come before a store that this thread has not seen, and be lost");
+        let message =
+            format!("this update of `{name}` may come before a store that this thread has not seen, and be lost");
         self.require(&state, new.equals(old), &Blame::new(Code::WriteOrder, span, message))?;
         self.report_write(&mut state, update, Term::TRUE);
         Ok(vec![self.look(state, site, &Instant { state: then, stale: Term::TRUE }, order)?])
     }
 
-    fn successful_update(&mut self, mut state: State<'p>, site: Site<'_>, update: &'p Update, order: Order) -> Proof<Paths<'p>> {
+    fn successful_update(
+        &mut self,
+        mut state: State<'p>,
+        site: Site<'_>,
+        update: &'p Update,
+        order: Order,
+    ) -> Proof<Paths<'p>> {
         let Site { known, field, span } = site;
         let is_register = self.is_register(known.region, field);
-        let instant = if is_register { self.visible_instant(&mut state, known, field) } else { Instant::present(known) };
+        let instant =
+            if is_register { self.visible_instant(&mut state, known, field) } else { Instant::present(known) };
         let Modification { new, when, trusted } = self.modification(&mut state, update, instant.state[field].to_cell());
         let Some(mut state) = self.split(state, when.and(trusted)).0 else { return Ok(Vec::new()) };
         self.report_write(&mut state, update, Term::TRUE);
@@ -178,7 +206,9 @@ fn keep_promises(access: &Access, uses: AtomicUse, span: Span) -> Proof<()> {
     let broken = match access.operation {
         _ if uses.sequential && !is_sequential(access) => "every access to it is `SeqCst`",
         Operation::Store(_) if uses.only_updated => "every write to it is a read-modify-write",
-        Operation::Store(_) | Operation::Update(_) if uses.released && !access.order.releases() => "every write to it releases",
+        Operation::Store(_) | Operation::Update(_) if uses.released && !access.order.releases() => {
+            "every write to it releases"
+        }
         Operation::Load(_) | Operation::Store(_) | Operation::Update(_) => return Ok(()),
     };
     Err(Failure::new(Code::IllFormed, span, format!("the region of {} promises that {broken}", access.what)).into())

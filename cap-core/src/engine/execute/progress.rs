@@ -30,7 +30,8 @@ impl<'p> Engine<'p> {
         let first = state.locals.len();
         state.locals.extend([Term::FALSE, Term::FALSE]);
         state.locals.extend(reads.iter().map(|&read| value(&state.regions, read)).collect::<Vec<_>>());
-        self.activation.progress = Some(Progress { slots: first..state.locals.len(), reads, title: function.title.clone() });
+        self.activation.progress =
+            Some(Progress { slots: first..state.locals.len(), reads, title: function.title.clone() });
     }
 
     pub(in crate::engine) fn is_one_step(&self) -> bool {
@@ -60,18 +61,26 @@ impl<'p> Engine<'p> {
         self.note_step(state, &regions, Term::FALSE, span)
     }
 
-    pub(super) fn note_step(&mut self, state: &mut State<'p>, before: &[Known], changed: Term, span: Span) -> Proof<()> {
+    pub(super) fn note_step(
+        &mut self,
+        state: &mut State<'p>,
+        before: &[Known],
+        changed: Term,
+        span: Span,
+    ) -> Proof<()> {
         let Some(progress) = &self.activation.progress else { return Ok(()) };
         let first = progress.slots.start;
         let (stepped, running) = (state.locals[first], state.locals[first + 1]);
         let finished = stepped.and(running.not());
         for (at, &read) in progress.reads.iter().enumerate() {
-            let (kept, regions) = if read.0.time == Time::Old { (stepped, before) } else { (finished, &state.regions[..]) };
+            let (kept, regions) =
+                if read.0.time == Time::Old { (stepped, before) } else { (finished, &state.regions[..]) };
             state.locals[first + 2 + at] = kept.choose(state.locals[first + 2 + at], value(regions, read));
         }
         state.locals[first] = stepped.or(changed);
         state.locals[first + 1] = running.or(changed).and(Term::bool(self.activation.in_atomic_block));
-        let message = format!("{} must be one atomic step, but this may be its second change of shared state", progress.title);
+        let message =
+            format!("{} must be one atomic step, but this may be its second change of shared state", progress.title);
         self.require(state, finished.and(changed).not(), &Blame::new(Code::Atomicity, span, message))
     }
 
@@ -88,8 +97,16 @@ impl<'p> Engine<'p> {
         self.require(state, Term::FALSE, &Blame::new(Code::Atomicity, span, message))
     }
 
-    pub(super) fn require_step(&mut self, state: &State<'p>, function: &'p Function, mut contract: Scope<'p>, span: Span) -> Proof<()> {
-        let (Some(progress), Some((description, label))) = (&self.activation.progress, &function.step) else { return Ok(()) };
+    pub(super) fn require_step(
+        &mut self,
+        state: &State<'p>,
+        function: &'p Function,
+        mut contract: Scope<'p>,
+        span: Span,
+    ) -> Proof<()> {
+        let (Some(progress), Some((description, label))) = (&self.activation.progress, &function.step) else {
+            return Ok(());
+        };
         let description = contract.eval(description);
         let slots = &state.locals[progress.slots.clone()];
         let recorded = description.resolve_fields(&mut |key, id| {
@@ -98,7 +115,8 @@ impl<'p> Engine<'p> {
         });
         // With no step, any instant of the call may stand for it.
         let holds = recorded.or(slots[0].not().and(resolve(&state.regions, description)));
-        let message = format!("the atomic step of {} may not be as described: {} may not hold", function.title, label.text);
+        let message =
+            format!("the atomic step of {} may not be as described: {} may not hold", function.title, label.text);
         self.require(state, holds, &Blame::new(Code::Atomicity, span, message)).map_err(|mut failure| {
             failure.clause = Some(label.span);
             failure

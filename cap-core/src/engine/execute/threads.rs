@@ -15,14 +15,26 @@ impl<'p> Engine<'p> {
     pub(super) fn fork(&mut self, state: State<'p>, call: &'p Call, span: Span) -> Proof<Paths<'p>> {
         let mut paths = Vec::new();
         for Entered { mut state, inputs, moved, callee, .. } in self.start_thread(state, call, span)? {
-            let lasts = |chunk: &Chunk<'p>| state.heap.has(chunk.key, &chunk.inputs, |held| held.tenure == Tenure::Frozen(None));
+            let lasts = |chunk: &Chunk<'p>| {
+                state.heap.has(chunk.key, &chunk.inputs, |held| held.tenure == Tenure::Frozen(None))
+            };
             let chunks = moved.shown.chunks.iter().map(|chunk| chunk.held.implies(lasts(chunk)));
             let guards = moved.shown.guards.0.iter().map(|held| held.key.is_some(held.amount).not());
             let loans = self.scope(&state).eval_all(&call.through).into_iter().map(Term::is_zero);
-            let blame = Blame::new(Code::Loan, span, format!("a thread that runs {} may outlive what it borrows", callee.title));
+            let blame = Blame::new(
+                Code::Loan,
+                span,
+                format!("a thread that runs {} may outlive what it borrows", callee.title),
+            );
             self.require(&state, Term::all(chunks.chain(guards).chain(loans)), &blame)?;
             let handle = Term::fresh(Sort::Int);
-            state.heap.chunks.push(Chunk::new(Key::Thread(&callee.name), &[handle], &inputs, Term::TRUE, Tenure::Owned));
+            state.heap.chunks.push(Chunk::new(
+                Key::Thread(&callee.name),
+                &[handle],
+                &inputs,
+                Term::TRUE,
+                Tenure::Owned,
+            ));
             self.assign_results(&mut state, &call.results, &[handle]);
             self.interfere(&mut state, false);
             paths.push(state);
@@ -43,7 +55,8 @@ impl<'p> Engine<'p> {
                 started.push(entered);
                 continue;
             }
-            let mut child = State { heap: entered.moved.taken.clone(), regions: entered.old.to_vec(), ..entered.state.clone() };
+            let mut child =
+                State { heap: entered.moved.taken.clone(), regions: entered.old.to_vec(), ..entered.state.clone() };
             child.heap.put_back(&entered.moved.shown);
             self.interfere(&mut child, false);
             let mut attempt = goal.attempt(&child, false);
@@ -61,13 +74,20 @@ impl<'p> Engine<'p> {
         Ok(started)
     }
 
-    pub(super) fn join(&mut self, mut state: State<'p>, names: &[Name], handle: &'p Expr, span: Span) -> Proof<Paths<'p>> {
+    pub(super) fn join(
+        &mut self,
+        mut state: State<'p>,
+        names: &[Name],
+        handle: &'p Expr,
+        span: Span,
+    ) -> Proof<Paths<'p>> {
         let handle = self.eval(&state, handle);
         self.interfere(&mut state, false);
         let (mut paths, mut rest) = (Vec::new(), Some(state));
         let is_owned = |chunk: &Chunk| chunk.is_owned();
         let mut callees: Vec<_> = self.program.functions.iter().collect();
-        let held = |state: &State<'p>, callee: &'p Function| state.heap.has(Key::Thread(&callee.name), &[handle], is_owned);
+        let held =
+            |state: &State<'p>, callee: &'p Function| state.heap.has(Key::Thread(&callee.name), &[handle], is_owned);
         callees.sort_by_key(|callee| rest.as_ref().is_some_and(|state| held(state, callee) != Term::TRUE));
         for callee in callees {
             let Some(state) = rest else { break };
@@ -76,12 +96,17 @@ impl<'p> Engine<'p> {
             (running, rest) = self.split(state, condition);
             let Some(mut state) = running else { continue };
             let place = (Key::Thread(&callee.name), &[handle][..]);
-            let found = state.heap.find(&mut self.solver, &state.facts, place, Term::TRUE, |chunk| Term::bool(is_owned(chunk)));
+            let found =
+                state.heap.find(&mut self.solver, &state.facts, place, Term::TRUE, |chunk| Term::bool(is_owned(chunk)));
             self.require_paid(&state, &found, "this thread's handle", span)?;
-            let fits = names.is_empty() || names.len() == callee.results.len() && names.iter().zip(&callee.results).all(|(name, result)| {
-                state.locals[self.activation.slots[name.as_str()]].sort() == result.sort
-            });
-            let blame = Blame::new(Code::IllFormed, span, format!("these locals do not fit the results of {}", callee.title));
+            let fits = names.is_empty()
+                || names.len() == callee.results.len()
+                    && names
+                        .iter()
+                        .zip(&callee.results)
+                        .all(|(name, result)| state.locals[self.activation.slots[name.as_str()]].sort() == result.sort);
+            let blame =
+                Blame::new(Code::IllFormed, span, format!("these locals do not fit the results of {}", callee.title));
             self.require(&state, Term::bool(fits), &blame)?;
             let like: Vec<_> = callee.params.iter().chain(&callee.logical).map(|var| Term::fresh(var.sort)).collect();
             let inputs = found.outputs(&state.heap, &like);
@@ -97,7 +122,13 @@ impl<'p> Engine<'p> {
         Ok(paths)
     }
 
-    fn thread_result(&self, state: &mut State<'p>, callee: &'p Function, inputs: &[Term], names: &[Name]) -> Rc<Claim<'p>> {
+    fn thread_result(
+        &self,
+        state: &mut State<'p>,
+        callee: &'p Function,
+        inputs: &[Term],
+        names: &[Name],
+    ) -> Rc<Claim<'p>> {
         let results: Vec<_> = callee.results.iter().map(|var| Term::fresh(var.sort)).collect();
         self.assign_results(state, names, &results);
         self.contract(callee, inputs).with(&callee.results, &results).with_old(Rc::new([])).claim(&callee.ensures)
@@ -121,13 +152,20 @@ impl<'p> Engine<'p> {
         let mut joined = Vec::new();
         for (mut state, running) in paths {
             for (thread, call) in running.iter().zip(calls) {
-                let blame = Blame::new(Code::Precondition, span, format!("{} cannot run beside the others", thread.callee.title));
+                let blame = Blame::new(
+                    Code::Precondition,
+                    span,
+                    format!("{} cannot run beside the others", thread.callee.title),
+                );
                 self.require_kept(&state, &thread.moved, &blame)?;
                 let through = self.scope(&state).eval_all(&call.through);
                 through.into_iter().try_for_each(|loan| self.require_alive(&state, loan, "an argument", span))?;
             }
             self.interfere(&mut state, running.iter().any(|thread| !thread.moved.shown.guards.0.is_empty()));
-            let results = running.iter().zip(calls).map(|(thread, call)| self.thread_result(&mut state, thread.callee, &thread.inputs, &call.results));
+            let results = running
+                .iter()
+                .zip(calls)
+                .map(|(thread, call)| self.thread_result(&mut state, thread.callee, &thread.inputs, &call.results));
             let ensures = Claim::star(results.collect::<Vec<_>>());
             self.receive(&mut state, &ensures, Producing::Invariant);
             joined.push(state);

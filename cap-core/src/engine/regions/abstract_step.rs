@@ -3,13 +3,15 @@
 //! The address chooses the first region to open, and what a failed closing lacks chooses each further one.
 
 use super::Shape;
-use crate::engine::assertions::{Appetite, Attempt, Cause, Claim, Goal, Outcome, Producing, Remainder, Role, Task, Want};
+use crate::Code;
+use crate::engine::assertions::{
+    Appetite, Attempt, Cause, Claim, Goal, Outcome, Producing, Remainder, Role, Task, Want,
+};
 use crate::engine::report::Blame;
 use crate::engine::state::{Hold, Key, Known, Opened, State};
 use crate::engine::{Engine, Proof};
 use crate::lang::Span;
 use crate::term::Term;
-use crate::Code;
 use std::rc::Rc;
 
 /// How many regions one search opens beyond those that it starts with.
@@ -34,7 +36,8 @@ impl<'p> Engine<'p> {
     /// Opens regions until the cell at this address is in the heap, or no region looks like having it.
     pub(in crate::engine) fn open_for(&mut self, state: &mut State<'p>, address: Term) {
         for _ in 0..MOST_OPENED {
-            let missing = state.heap.has_cell(address, |_| true).or(state.heap.blank.substitute(&[(Term::INDEX, address)])).not();
+            let missing =
+                state.heap.has_cell(address, |_| true).or(state.heap.blank.substitute(&[(Term::INDEX, address)])).not();
             if !self.solver.allows(&state.facts, missing) {
                 return;
             }
@@ -43,7 +46,8 @@ impl<'p> Engine<'p> {
             }
             let facts = state.facts.with(missing);
             let best = self.best_closed(state, false, &mut |engine, known, shape| {
-                let has = shape.heap.has_cell(address, |_| true).or(shape.heap.blank.substitute(&[(Term::INDEX, address)]));
+                let has =
+                    shape.heap.has_cell(address, |_| true).or(shape.heap.blank.substitute(&[(Term::INDEX, address)]));
                 let facts = facts.with(known.when.implies(shape.facts));
                 let named = shape.heap.chunks.iter().any(|chunk| chunk.key == Key::Cell && chunk.inputs[0] == address);
                 match has {
@@ -60,12 +64,18 @@ impl<'p> Engine<'p> {
     /// Whether the address is that of one of the shape's cells whenever the shape has that cell.
     fn may_point_into(&mut self, facts: &crate::solver::Facts, address: Term, shape: &Shape<'p>) -> bool {
         let cells = shape.heap.chunks.iter().filter(|chunk| chunk.key == Key::Cell);
-        let probes: Vec<_> = cells.flat_map(|cell| [cell.held, cell.held.and(cell.inputs[0].differs(address))]).collect();
+        let probes: Vec<_> =
+            cells.flat_map(|cell| [cell.held, cell.held.and(cell.inputs[0].differs(address))]).collect();
         self.solver.allows_each(facts, &probes).chunks(2).any(|answers| answers == [true, false])
     }
 
     /// The closed region with the highest score above zero. Children of open regions win ties.
-    fn best_closed(&mut self, state: &State<'p>, placed_too: bool, score: &mut dyn FnMut(&mut Self, &Known, &Shape<'p>) -> usize) -> Option<Known> {
+    fn best_closed(
+        &mut self,
+        state: &State<'p>,
+        placed_too: bool,
+        score: &mut dyn FnMut(&mut Self, &Known, &Shape<'p>) -> usize,
+    ) -> Option<Known> {
         let mut best = None;
         for known in &state.regions {
             let is_open = state.open.iter().any(|open| open.known.id == known.id);
@@ -86,7 +96,9 @@ impl<'p> Engine<'p> {
     fn most_helpful(&mut self, state: &State<'p>, causes: &[Cause<'p>]) -> Option<Known> {
         let mut wants = Vec::new();
         for (rank, cause) in causes.iter().take(3).enumerate() {
-            let unmet = self.solver.allows_each(&cause.facts, &cause.later.iter().map(|need| need.condition.not()).collect::<Vec<_>>());
+            let unmet = self
+                .solver
+                .allows_each(&cause.facts, &cause.later.iter().map(|need| need.condition.not()).collect::<Vec<_>>());
             let later = cause.later.iter().zip(unmet).filter(|(_, unmet)| *unmet).map(|(need, _)| need);
             wants.extend([&cause.need].into_iter().chain(later).map(|need| (need.want.clone(), 3 - rank)));
         }
@@ -98,16 +110,23 @@ impl<'p> Engine<'p> {
                 Want::Guard(key, id) => {
                     let trades = engine.types.iter().any(|info| info.has_sum);
                     let holdings = shape.heap.guards.0.iter().filter(|held| held.key == key || trades && held.id == id);
-                    engine.solver.allows(&facts, Term::any(holdings.map(|held| held.id.equals(id).and(held.key.is_some(held.amount)))))
+                    engine.solver.allows(
+                        &facts,
+                        Term::any(holdings.map(|held| held.id.equals(id).and(held.key.is_some(held.amount)))),
+                    )
                 }
                 Want::Chunk(Key::Cell, Some(address)) => engine.may_point_into(&facts, address, shape),
                 Want::Chunk(Key::Cell, None) => shape.heap.blank != Term::FALSE,
-                Want::Chunk(key, _) => engine.solver.allows(&facts, Term::any(shape.heap.chunks.iter().filter(|chunk| chunk.key == key).map(|chunk| chunk.held))),
+                Want::Chunk(key, _) => engine.solver.allows(
+                    &facts,
+                    Term::any(shape.heap.chunks.iter().filter(|chunk| chunk.key == key).map(|chunk| chunk.held)),
+                ),
                 Want::Fact(Role::State(id)) => can_move && engine.solver.proves(&facts, id.equals(known.id)),
                 Want::Region => is_abstract && !shape.children.is_empty(),
                 Want::Fact(_) | Want::Seen | Want::Acquired(_) => false,
             };
-            let gives: usize = wants.iter().filter(|(want, _)| can_give(want)).map(|(_, weight)| 2 * weight).max().unwrap_or(0);
+            let gives: usize =
+                wants.iter().filter(|(want, _)| can_give(want)).map(|(_, weight)| 2 * weight).max().unwrap_or(0);
             // A region's children are only seen once it is open.
             gives.max(usize::from(is_abstract && state.open.is_empty() && !shape.children.is_empty()))
         })
@@ -126,7 +145,10 @@ impl<'p> Engine<'p> {
                 let purse = state.heap.guards.visible(known.id, |key, hold| hold == Hold::Owned || key.splits());
                 let allowed = self.abstract_steps(known, &after.state, &|by| purse.covers(algebra, by));
                 let stays = known.state[0].equals(after.state[0]);
-                let moves = Claim::star([Claim::fact(stays.not(), Role::Case), Claim::fact(allowed, Role::Action(known.region))]);
+                let moves = Claim::star([
+                    Claim::fact(stays.not(), Role::Case),
+                    Claim::fact(allowed, Role::Action(known.region)),
+                ]);
                 parts.push(Rc::new(Claim::Or(vec![Claim::fact(stays, Role::Case), moves])));
             }
             parts.push(self.contents(&after));
@@ -136,7 +158,11 @@ impl<'p> Engine<'p> {
     }
 
     /// Closes the open regions, leaving the goal's resources outside them. Opens more where that helps.
-    fn close_with(&mut self, mut state: State<'p>, goal: Option<&Goal<'p>>) -> Proof<Result<Vec<State<'p>>, Stuck<'p>>> {
+    fn close_with(
+        &mut self,
+        mut state: State<'p>,
+        goal: Option<&Goal<'p>>,
+    ) -> Proof<Result<Vec<State<'p>>, Stuck<'p>>> {
         let mut closed = Vec::new();
         let mut stuck = None;
         for _ in 0..MOST_OPENED {
@@ -176,7 +202,9 @@ impl<'p> Engine<'p> {
     /// Closes the open regions as they were, keeping only what can be copied out of them.
     pub(in crate::engine) fn close_unchanged(&mut self, opened: State<'p>, before: &State<'p>) -> State<'p> {
         let mut state = State { heap: before.heap.clone(), open: Vec::new(), ..opened.clone() };
-        let frozen = |chunk: &&crate::engine::state::Chunk| chunk.inside && matches!(chunk.tenure, crate::engine::state::Tenure::Frozen(_));
+        let frozen = |chunk: &&crate::engine::state::Chunk| {
+            chunk.inside && matches!(chunk.tenure, crate::engine::state::Tenure::Frozen(_))
+        };
         for chunk in opened.heap.chunks.iter().filter(frozen) {
             let usable = |held: &crate::engine::state::Chunk| held.tenure == chunk.tenure && held.debts.is_empty();
             let lacking = state.heap.has_cell(chunk.inputs[0], usable).not();
@@ -189,7 +217,12 @@ impl<'p> Engine<'p> {
     /// A ghost step after which the goal's resources are outside all regions, if one can be found.
     ///
     /// It is taken at the instant of the thread's last step, where most is known.
-    pub(in crate::engine) fn repartition(&mut self, mut state: State<'p>, goal: &Goal<'p>, causes: &[Cause<'p>]) -> Proof<Option<Vec<State<'p>>>> {
+    pub(in crate::engine) fn repartition(
+        &mut self,
+        mut state: State<'p>,
+        goal: &Goal<'p>,
+        causes: &[Cause<'p>],
+    ) -> Proof<Option<Vec<State<'p>>>> {
         if !state.open.is_empty() || self.is_one_step() || self.in_atomic_block() {
             return Ok(None);
         }

@@ -30,7 +30,8 @@ impl<'p> Engine<'p> {
             let key = GuardKey::of(guard);
             let all_in = key.is_full(state.heap.guards.purse(known.id, Hold::Owned).amount(key));
             let addresses = self.lent_addresses(&known, guard);
-            let kept = Term::all(addresses.into_iter().map(|address| state.heap.has_cell(address, |cell| cell.is_owned())));
+            let kept =
+                Term::all(addresses.into_iter().map(|address| state.heap.has_cell(address, |cell| cell.is_owned())));
             let message = format!("{title} may not own what `{}` lends while a share of it is out", guard.name);
             self.require(&state, all_in.or(kept), &Blame::new(Code::RegionInvariant, guard.span, message))?;
         }
@@ -46,7 +47,9 @@ impl<'p> Engine<'p> {
         let mut scope = self.region_scope(known);
         let mut applies = |case: &'p Interpretation| {
             let state = case.state.as_ref()?;
-            Some(scope.under(&case.vars, |scope| scope.eval(&case.when).and(known.state[0].equals(scope.eval(state)))).1)
+            Some(
+                scope.under(&case.vars, |scope| scope.eval(&case.when).and(known.state[0].equals(scope.eval(state)))).1,
+            )
         };
         let mut earlier = Term::FALSE;
         for (case, applies) in cases.iter().filter_map(|case| Some((case, applies(case)?))) {
@@ -75,7 +78,8 @@ impl<'p> Engine<'p> {
             let ours = Ours::of(&state.heap.guards, known.id, false);
             for action in &self.declaration(known).actions {
                 let after = known.fresh_state();
-                let step = Term::all([known.when, is_excepted.not(), self.foreign_step(known, &after, &[action], &ours)]);
+                let step =
+                    Term::all([known.when, is_excepted.not(), self.foreign_step(known, &after, &[action], &ours)]);
                 if !self.solver.allows(&state.facts, step) {
                     continue;
                 }
@@ -89,7 +93,10 @@ impl<'p> Engine<'p> {
                 attempt.tasks.push(Task::new(claim.clone()));
                 let Some(rest) = self.cover(&stepped.facts, vec![attempt], Appetite::All)?.1 else { continue };
                 let causes = self.causes(rest);
-                let named = causes.iter().map(|cause| &cause.need).find(|need| !matches!(need.want, crate::engine::assertions::Want::Fact(Role::Case)));
+                let named = causes
+                    .iter()
+                    .map(|cause| &cause.need)
+                    .find(|need| !matches!(need.want, crate::engine::assertions::Want::Fact(Role::Case)));
                 let clause = named.map(|need| need.label).filter(|label| !label.text.is_empty());
                 let breaker = match action.name.as_str() {
                     "" => format!("an action of {}", self.declaration(known).title),
@@ -98,7 +105,9 @@ impl<'p> Engine<'p> {
                 let broken = clause.map_or("it", |label| &label.text);
                 let message = format!("{subject} is not stable: another thread can break {broken} by {breaker}");
                 let mut failure = Failure::new(Code::Unstable, clause.map_or(span, |label| label.span), message);
-                failure.notes.push(Note { span: Some(action.span), text: "no guard that it owns rules this action out".into() });
+                failure
+                    .notes
+                    .push(Note { span: Some(action.span), text: "no guard that it owns rules this action out".into() });
                 return Err(failure.into());
             }
         }

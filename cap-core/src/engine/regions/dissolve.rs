@@ -9,11 +9,20 @@ use crate::lang::{FieldKind, Sort, Span};
 use crate::term::Term;
 
 impl<'p> Engine<'p> {
-    pub(in crate::engine) fn dissolve(&mut self, mut state: State<'p>, region: usize, id: Term, span: Span) -> Proof<Vec<State<'p>>> {
+    pub(in crate::engine) fn dissolve(
+        &mut self,
+        mut state: State<'p>,
+        region: usize,
+        id: Term,
+        span: Span,
+    ) -> Proof<Vec<State<'p>>> {
         let title = &self.program.regions[region].title;
-        let blame = |reason: &str| Blame::new(Code::Access, span, format!("this {title} may still be shared: {reason}"));
+        let blame =
+            |reason: &str| Blame::new(Code::Access, span, format!("this {title} may still be shared: {reason}"));
         if self.layout(region).is_some() {
-            let header = state.heap.find(&mut self.solver, &state.facts, (Key::Cell, &[id]), Term::TRUE, |cell| Term::bool(cell.is_owned()));
+            let header = state.heap.find(&mut self.solver, &state.facts, (Key::Cell, &[id]), Term::TRUE, |cell| {
+                Term::bool(cell.is_owned())
+            });
             let formed = Term::any(state.regions.iter().map(|known| known.is(region, id)));
             if !self.solver.allows(&state.facts, formed) {
                 return Ok(vec![state]);
@@ -54,7 +63,11 @@ impl<'p> Engine<'p> {
     ) -> (Vec<(State<'p>, Known)>, Option<State<'p>>) {
         let conditions: Vec<_> = state.regions.iter().map(&condition).collect();
         let certain = |known: &Known| Known { when: Term::TRUE, ..known.clone() };
-        let conditions = if conditions.contains(&Term::TRUE) { conditions } else { self.solver.decide_each(&state.facts, &conditions) };
+        let conditions = if conditions.contains(&Term::TRUE) {
+            conditions
+        } else {
+            self.solver.decide_each(&state.facts, &conditions)
+        };
         if let Some(at) = conditions.iter().position(|&condition| condition == Term::TRUE) {
             let known = certain(&state.regions[at]);
             return (vec![(state, known)], None);
@@ -69,16 +82,28 @@ impl<'p> Engine<'p> {
 
     /// The offsets of the cells that dissolving gives back, each with its content if that is a field's.
     fn placed_cells(&self, known: &Known) -> Vec<(u32, Option<Term>)> {
-        let inline = self.layout(known.region).iter().flat_map(|layout| &layout.inline).map(|&offset| (offset, None)).collect::<Vec<_>>();
-        let fields = self.declaration(known).fields.iter().zip(known.state.iter()).filter_map(|(field, value)| match field.kind {
-            FieldKind::Atomic { offset, .. } | FieldKind::Ghost { offset } => Some((offset, Some(value.to_cell()))),
-            FieldKind::Abstract | FieldKind::Derived => None,
+        let inline = self
+            .layout(known.region)
+            .iter()
+            .flat_map(|layout| &layout.inline)
+            .map(|&offset| (offset, None))
+            .collect::<Vec<_>>();
+        let fields = self.declaration(known).fields.iter().zip(known.state.iter()).filter_map(|(field, value)| {
+            match field.kind {
+                FieldKind::Atomic { offset, .. } | FieldKind::Ghost { offset } => Some((offset, Some(value.to_cell()))),
+                FieldKind::Abstract | FieldKind::Derived => None,
+            }
         });
         inline.into_iter().chain(fields).collect()
     }
 
     /// The fields of a dormant region, and that its cells hold values of the fields' sorts.
-    pub(in crate::engine) fn dormant_fields(&self, region: usize, cells: &[Term], derived: &mut dyn FnMut(Sort) -> Term) -> (Vec<Term>, Term) {
+    pub(in crate::engine) fn dormant_fields(
+        &self,
+        region: usize,
+        cells: &[Term],
+        derived: &mut dyn FnMut(Sort) -> Term,
+    ) -> (Vec<Term>, Term) {
         let mut proper = Term::TRUE;
         let fields = self.program.regions[region].fields.iter().map(|field| match field.kind {
             FieldKind::Atomic { offset, .. } | FieldKind::Ghost { offset } => {

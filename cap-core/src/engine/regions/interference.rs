@@ -61,7 +61,8 @@ impl<'p> Engine<'p> {
             self.supersede(state, known, ours, &Term::all_equal(&known.state, &generic));
             return known.state.to_vec();
         }
-        let may_have = |by: &[(GuardKey<'p>, Term)]| Purse::coexist(&declaration.guards, &[&ours.exclusive, &Purse(by.to_vec())]);
+        let may_have =
+            |by: &[(GuardKey<'p>, Term)]| Purse::coexist(&declaration.guards, &[&ours.exclusive, &Purse(by.to_vec())]);
         let direct = self.layout(known.region).is_none().then(|| self.abstract_steps(known, &generic, &may_have));
         let preserved = match direct {
             Some(closure) if self.types[known.region].finite.is_some() => closure,
@@ -78,19 +79,33 @@ impl<'p> Engine<'p> {
         };
         self.supersede(state, known, ours, &preserved);
         let is_fixed = |at: usize| preserved.conjuncts().contains(&known.state[at].equals(generic[at]));
-        let later: Vec<_> = known.fresh_state().into_iter().enumerate().map(|(at, fresh)| if is_fixed(at) { known.state[at] } else { fresh }).collect();
+        let later: Vec<_> = known
+            .fresh_state()
+            .into_iter()
+            .enumerate()
+            .map(|(at, fresh)| if is_fixed(at) { known.state[at] } else { fresh })
+            .collect();
         state.assume(known.when.implies(preserved.substitute(&pairs(&generic, &later))));
         later
     }
 
     /// The largest subset of the candidates, which speak of `before`, that `step` preserves.
-    pub(in crate::engine) fn keep_inductive(&mut self, facts: &Facts, candidates: Vec<Term>, before: &[Term], after: &[Term], step: Term) -> Vec<Term> {
+    pub(in crate::engine) fn keep_inductive(
+        &mut self,
+        facts: &Facts,
+        candidates: Vec<Term>,
+        before: &[Term],
+        after: &[Term],
+        step: Term,
+    ) -> Vec<Term> {
         let stepped = facts.with(step);
         let broken = Term::substitute_each(&candidates, &pairs(before, after)).into_iter().map(Term::not);
         let mut kept: Vec<_> = candidates.into_iter().zip(broken).collect();
         loop {
             let (assumed, broken): (Vec<_>, Vec<_>) = kept.iter().copied().unzip();
-            let Some(lost) = self.solver.some_of(&stepped.with(Term::all(assumed.clone())), &broken) else { return assumed };
+            let Some(lost) = self.solver.some_of(&stepped.with(Term::all(assumed.clone())), &broken) else {
+                return assumed;
+            };
             let mut lost = lost.into_iter();
             kept.retain(|_| lost.next() == Some(false));
         }
@@ -114,7 +129,12 @@ impl<'p> Engine<'p> {
         let held = ours.exclusive.0.iter().flat_map(|&(key, amount)| [key.is_some(amount), key.is_full(amount)]);
         let mut contexts: Vec<_> = held.filter(|held| ![Term::TRUE, Term::FALSE].contains(held)).collect();
         contexts.dedup();
-        for (context, candidate) in contexts.into_iter().take(MOST_CONTEXTS).flat_map(|context| candidates.clone().into_iter().map(move |fact| (context, fact))).collect::<Vec<_>>() {
+        for (context, candidate) in contexts
+            .into_iter()
+            .take(MOST_CONTEXTS)
+            .flat_map(|context| candidates.clone().into_iter().map(move |fact| (context, fact)))
+            .collect::<Vec<_>>()
+        {
             candidates.push(context.implies(candidate));
         }
         candidates.retain(|&candidate| candidate != Term::TRUE);
@@ -137,7 +157,8 @@ impl<'p> Engine<'p> {
         for hint in hints {
             conditions.push(hint);
             let differences = hint.atoms_with(&info.generic.state).into_iter().filter_map(Term::compared);
-            conditions.extend(differences.flat_map(|gap| [gap.is_zero(), gap.at_most_zero(), gap.neg().at_most_zero()]));
+            conditions
+                .extend(differences.flat_map(|gap| [gap.is_zero(), gap.at_most_zero(), gap.neg().at_most_zero()]));
         }
         conditions.extend(conditions.clone().into_iter().map(Term::not));
         conditions.sort_unstable();
@@ -148,7 +169,8 @@ impl<'p> Engine<'p> {
     /// Learns what follows from the closed regions owning their interpretations beside what is held.
     pub(in crate::engine) fn peek(&mut self, state: &mut State<'p>) {
         // Weak regions share no timeline with the others, so each is looked at alone.
-        let (weak, sequential): (Vec<_>, Vec<_>) = state.regions.iter().cloned().partition(|known| self.is_weak(known.region));
+        let (weak, sequential): (Vec<_>, Vec<_>) =
+            state.regions.iter().cloned().partition(|known| self.is_weak(known.region));
         for group in weak.chunks(1).chain([&sequential[..]]).filter(|group| !group.is_empty()) {
             let mut scratch = state.clone();
             let mut earlier: Vec<_> = state.open.iter().map(|open| open.known.clone()).collect();

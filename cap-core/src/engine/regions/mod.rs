@@ -7,15 +7,15 @@ mod interference;
 mod placed_step;
 mod transition;
 
-pub(super) use placed_step::{Change, Write};
 pub(super) use interference::pairs;
+pub(super) use placed_step::{Change, Write};
 pub(super) use transition::{Ours, Shape, fresh_params};
 
 use super::assertions::{Claim, Leaf, Role, Scope, UNLABELLED};
 use super::state::Known;
 use super::weak::Summary;
 use super::{Engine, Rule};
-use crate::lang::{Atom, AtomicUse, FieldKind, GuardAlgebra, GuardDecl, Label, Program, RegionForm, RegionType, Sort};
+use crate::lang::{Atom, AtomicUse, FieldKind, GuardAlgebra, GuardDecl, Label, Program, RegionType, Sort};
 use crate::term::Term;
 use std::rc::Rc;
 
@@ -59,7 +59,8 @@ impl TypeInfo {
         let (mut states, mut conditions) = (Vec::new(), Vec::new());
         for case in &declaration.interpretations {
             scope.under(&case.vars, |scope| {
-                states.push(case.state.as_ref().map(|state| scope.eval(state)).filter(|state| state.as_int().is_some()));
+                states
+                    .push(case.state.as_ref().map(|state| scope.eval(state)).filter(|state| state.as_int().is_some()));
                 scope.claim(&case.body).walk(&mut |_| {}, &mut |condition| conditions.push(condition));
             });
         }
@@ -75,7 +76,15 @@ impl TypeInfo {
         let mut hints: Vec<_> = conditions.iter().flat_map(|condition| condition.atoms_with(&generic.state)).collect();
         hints.retain(|hint| !hint.reads_field() && hint.symbols().iter().all(|symbol| own.contains(symbol)));
         let finite = states.into_iter().collect::<Option<Vec<_>>>().filter(|states| states.len() <= MOST_FINITE_STATES);
-        TypeInfo { generic, has_sum: has_sum(&declaration.guards), weak: false, finite, declared_hints: hints.len(), hints, summary: Summary::default() }
+        TypeInfo {
+            generic,
+            has_sum: has_sum(&declaration.guards),
+            weak: false,
+            finite,
+            declared_hints: hints.len(),
+            hints,
+            summary: Summary::default(),
+        }
     }
 
     /// Forgets what the last function's assertions mentioned, so that no verdict depends on the order of items.
@@ -88,7 +97,8 @@ impl TypeInfo {
 /// For each region type, whether it is weak: by its own fields, or by speaking of a weak region.
 pub(crate) fn weak_regions(program: &Program) -> Vec<bool> {
     let is_weak = |kind: &FieldKind| matches!(kind, FieldKind::Atomic { uses, .. } if !uses.sequential);
-    let mut weak: Vec<_> = program.regions.iter().map(|region| region.fields.iter().any(|field| is_weak(&field.kind))).collect();
+    let mut weak: Vec<_> =
+        program.regions.iter().map(|region| region.fields.iter().any(|field| is_weak(&field.kind))).collect();
     loop {
         let names_weak = |region: &RegionType| {
             let mut found = false;
@@ -204,27 +214,28 @@ impl<'p> Engine<'p> {
         for (key, id) in fact.fields_read() {
             let generic = self.types[key.region].generic.state.clone();
             let is_ours = |other: crate::term::FieldKey, other_id| other.region == key.region && other_id == id;
-            let hint = fact.resolve_fields(&mut |other, other_id| is_ours(other, other_id).then(|| generic[other.field]));
+            let hint =
+                fact.resolve_fields(&mut |other, other_id| is_ours(other, other_id).then(|| generic[other.field]));
             let hints = &mut self.types[key.region].hints;
             if !hint.reads_field() && !hints.contains(&hint) {
                 hints.push(hint);
             }
         }
     }
-
-    pub(super) fn is_disposable(&self, known: &Known) -> bool {
-        self.declaration(known).form == RegionForm::Abstract { disposable: true }
-    }
 }
 
 fn without_knowledge<'p>(claim: &Rc<Claim<'p>>) -> Rc<Claim<'p>> {
     let each = |parts: &[Rc<Claim<'p>>]| parts.iter().map(without_knowledge).collect();
     match &**claim {
-        Claim::Leaf(Leaf::Fact(fact, _), _) if fact.reads_field() => Claim::leaf(Leaf::Fact(Term::TRUE, Role::Plain), &UNLABELLED),
+        Claim::Leaf(Leaf::Fact(fact, _), _) if fact.reads_field() => {
+            Claim::leaf(Leaf::Fact(Term::TRUE, Role::Plain), &UNLABELLED)
+        }
         Claim::Leaf(..) | Claim::Borrowed(_) => claim.clone(),
         Claim::Star(parts) => Rc::new(Claim::Star(each(parts))),
         Claim::Or(cases) => Rc::new(Claim::Or(each(cases))),
-        Claim::If(test, then, otherwise) => Rc::new(Claim::If(*test, without_knowledge(then), without_knowledge(otherwise))),
+        Claim::If(test, then, otherwise) => {
+            Rc::new(Claim::If(*test, without_knowledge(then), without_knowledge(otherwise)))
+        }
         Claim::Exists(symbols, body) => Rc::new(Claim::Exists(symbols.clone(), without_knowledge(body))),
     }
 }

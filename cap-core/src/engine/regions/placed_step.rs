@@ -38,7 +38,13 @@ struct Candidate<'p> {
 
 impl<'p> Engine<'p> {
     /// Takes a step on a settled state. `known` is the region's one name in it.
-    pub(in crate::engine) fn step(&mut self, state: State<'p>, known: &Known, change: &Change<'p>, span: Span) -> Proof<Vec<State<'p>>> {
+    pub(in crate::engine) fn step(
+        &mut self,
+        state: State<'p>,
+        known: &Known,
+        change: &Change<'p>,
+        span: Span,
+    ) -> Proof<Vec<State<'p>>> {
         let mut opened = state.clone();
         self.open(&mut opened, known);
         let mut candidates = self.candidate_actions(&state, known, change);
@@ -51,9 +57,12 @@ impl<'p> Engine<'p> {
             candidates.retain(|candidate| self.is_storable(known.region, write.field, candidate.action));
             may_idle = self.require_action(&opened, known, change, &candidates, span).map_err(|_| {
                 let name = &self.declaration(known).fields[write.field].name;
-                let message = format!("this store may not be last in the order of `{name}`: no unique guard keeps other stores out");
+                let message = format!(
+                    "this store may not be last in the order of `{name}`: no unique guard keeps other stores out"
+                );
                 let mut failure = Failure::new(Code::WriteOrder, span, message);
-                let mend = "use a read-modify-write, or a guard for the action, or `SeqCst` for every access to the region";
+                let mend =
+                    "use a read-modify-write, or a guard for the action, or `SeqCst` for every access to the region";
                 failure.notes.push(Note { span: None, text: mend.into() });
                 failure
             })?;
@@ -65,7 +74,8 @@ impl<'p> Engine<'p> {
             attempt.tag = tag;
             attempt.unknown.extend(candidate.params.iter().filter(|_| matches!(change, Change::Write(_))));
             let fields = candidate.after.iter().zip(known.state.iter());
-            let after: Vec<_> = fields.map(|(value, &old)| value.unwrap_or_else(|| attempt.fresh_unknown(old))).collect();
+            let after: Vec<_> =
+                fields.map(|(value, &old)| value.unwrap_or_else(|| attempt.fresh_unknown(old))).collect();
             attempt.state.set_region(known, &after);
             afters.push(after.clone());
             // With no change of state to tell of it, nothing may change hands in a weak region.
@@ -82,7 +92,10 @@ impl<'p> Engine<'p> {
             let after = outcome.values_of(&afters[outcome.tag]);
             let mut result = outcome.state;
             result.open.clear();
-            self.hand_over(&mut result, &Step { before: &state, known, after: &after, change, given: &outcome.moved.given, span })?;
+            self.hand_over(
+                &mut result,
+                &Step { before: &state, known, after: &after, change, given: &outcome.moved.given, span },
+            )?;
             if let Change::Write(write) = change {
                 let when = Term::any(result.regions.iter().map(|other| other.is(known.region, known.id)));
                 self.observe_write(&mut result, &Known { when, ..known.at(&after) }, write.field, write.is_store);
@@ -132,25 +145,42 @@ impl<'p> Engine<'p> {
         let candidate = |action: &'p Action, params: Vec<Term>| {
             let step = self.transition(known, action, &params);
             let writes = match change {
-                Change::Write(write) => step.after[write.field].map_or(Term::FALSE, |new| new.to_cell().equals(write.value)),
+                Change::Write(write) => {
+                    step.after[write.field].map_or(Term::FALSE, |new| new.to_cell().equals(write.value))
+                }
                 Change::Ghost(..) => Term::TRUE,
             };
             let mut after = step.after;
             if let Change::Write(write) = change {
                 after[write.field] = Some(write.value.read_as(known.state[write.field].sort()));
             }
-            Candidate { action, params, applies: step.enabled.and(writes), permitted: purse.covers(algebra, &step.by), after }
+            Candidate {
+                action,
+                params,
+                applies: step.enabled.and(writes),
+                permitted: purse.covers(algebra, &step.by),
+                after,
+            }
         };
         match change {
             Change::Ghost(action, args) => vec![candidate(action, args.clone())],
-            Change::Write(write) => {
-                self.writers(known.region, write.field).into_iter().map(|action| candidate(action, fresh_params(action))).collect()
-            }
+            Change::Write(write) => self
+                .writers(known.region, write.field)
+                .into_iter()
+                .map(|action| candidate(action, fresh_params(action)))
+                .collect(),
         }
     }
 
     /// Proves that the step is an action or changes nothing, and returns when it may do the latter.
-    fn require_action(&mut self, state: &State<'p>, known: &Known, change: &Change<'p>, candidates: &[Candidate<'p>], span: Span) -> Proof<Term> {
+    fn require_action(
+        &mut self,
+        state: &State<'p>,
+        known: &Known,
+        change: &Change<'p>,
+        candidates: &[Candidate<'p>],
+        span: Span,
+    ) -> Proof<Term> {
         let chosen = |candidate: &Candidate<'p>, condition: Term| match change {
             Change::Write(_) => Term::exists(&candidate.params, condition),
             Change::Ghost(..) => condition,

@@ -65,7 +65,8 @@ impl<'p> Engine<'p> {
         let mut scope = self.region_scope(before).with(&action.params, params);
         let (by, proper) = scope.guards(&action.by);
         let fields = declaration.fields.iter().zip(before.state.iter());
-        let mut after: Vec<_> = fields.map(|(field, &value)| (field.kind != FieldKind::Derived).then_some(value)).collect();
+        let mut after: Vec<_> =
+            fields.map(|(field, &value)| (field.kind != FieldKind::Derived).then_some(value)).collect();
         for (name, value) in &action.updates {
             after[field_number(declaration, name)] = Some(scope.eval(value));
         }
@@ -87,15 +88,25 @@ impl<'p> Engine<'p> {
 
     /// That another thread takes one of these actions between the two states. The formula may have new
     /// symbols that stand for the details of the step, so it must not be negated.
-    pub(in crate::engine) fn foreign_step(&mut self, before: &Known, after: &[Term], actions: &[&'p Action], ours: &Ours<'p>) -> Term {
+    pub(in crate::engine) fn foreign_step(
+        &mut self,
+        before: &Known,
+        after: &[Term],
+        actions: &[&'p Action],
+        ours: &Ours<'p>,
+    ) -> Term {
         if actions.is_empty() {
             Term::FALSE
         } else if self.layout(before.region).is_some() {
             self.foreign_placed_step(before, after, actions, ours).0
         } else {
-            let within = self.types[before.region].finite.iter().map(|states| Term::any(states.iter().map(|state| state.equals(after[0]))));
+            let within = self.types[before.region]
+                .finite
+                .iter()
+                .map(|states| Term::any(states.iter().map(|state| state.equals(after[0]))));
             let algebra = &self.declaration(before).guards;
-            let may_have = |by: &[(GuardKey<'p>, Term)]| Purse::coexist(algebra, &[&ours.exclusive, &Purse(by.to_vec())]);
+            let may_have =
+                |by: &[(GuardKey<'p>, Term)]| Purse::coexist(algebra, &[&ours.exclusive, &Purse(by.to_vec())]);
             Term::all(within).and(self.abstract_step(before, after, actions, &may_have))
         }
     }
@@ -112,7 +123,8 @@ impl<'p> Engine<'p> {
         let shapes = [self.shape(before), self.shape(&before.at(after))];
         let inside = shapes.each_ref().map(|shape| shape.heap.guards.purse(before.id, Hold::Owned));
         let purses = || [&ours.exclusive].into_iter().chain(&ours.shared);
-        let beside_ours = inside.iter().flat_map(|inside| purses().map(move |purse| Purse::coexist(algebra, &[inside, purse])));
+        let beside_ours =
+            inside.iter().flat_map(|inside| purses().map(move |purse| Purse::coexist(algebra, &[inside, purse])));
         let taken = actions.iter().map(|action| {
             let step = self.transition(before, action, &fresh_params(action));
             let may_have = Purse::coexist(algebra, &[&inside[0], &ours.exclusive, &Purse(step.by.clone())]);
@@ -141,13 +153,18 @@ impl<'p> Engine<'p> {
         let Some(states) = &self.types[before.region].finite else {
             return stays.or(self.abstract_step(before, after, &actions, test));
         };
-        let edge = |from: Term, to: Term| if from == to { Term::FALSE } else { self.abstract_step(&before.at(&[from]), &[to], &actions, test) };
-        let mut reach: Vec<Vec<_>> = states.iter().map(|&from| states.iter().map(|&to| edge(from, to)).collect()).collect();
+        let edge = |from: Term, to: Term| {
+            if from == to { Term::FALSE } else { self.abstract_step(&before.at(&[from]), &[to], &actions, test) }
+        };
+        let mut reach: Vec<Vec<_>> =
+            states.iter().map(|&from| states.iter().map(|&to| edge(from, to)).collect()).collect();
         let pairs = || (0..states.len()).flat_map(|from| (0..states.len()).map(move |to| (from, to)));
         for via in 0..states.len() {
             pairs().for_each(|(from, to)| reach[from][to] = reach[from][to].or(reach[from][via].and(reach[via][to])));
         }
-        let path = |(from, to): (usize, usize)| Term::all([reach[from][to], before.state[0].equals(states[from]), after[0].equals(states[to])]);
+        let path = |(from, to): (usize, usize)| {
+            Term::all([reach[from][to], before.state[0].equals(states[from]), after[0].equals(states[to])])
+        };
         stays.or(Term::any(pairs().filter(|(from, to)| from != to).map(path)))
     }
 }

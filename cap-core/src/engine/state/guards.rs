@@ -107,7 +107,9 @@ impl<'p> GuardKey<'p> {
             return (held, Term::TRUE);
         }
         match self.kind {
-            GuardKind::Unique | GuardKind::Indexed => (held.and(wanted.not()), self.is_some(wanted.and(held.not())).not()),
+            GuardKind::Unique | GuardKind::Indexed => {
+                (held.and(wanted.not()), self.is_some(wanted.and(held.not())).not())
+            }
             GuardKind::Permission => (held.intersect(wanted.complement()), wanted.disjoint(held.complement())),
             GuardKind::Fraction => (held.sub(wanted), wanted.at_most(held)),
             GuardKind::Counting => {

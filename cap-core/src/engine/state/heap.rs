@@ -48,7 +48,12 @@ pub(in crate::engine) enum Tenure<'p> {
     /// For reading, as long as this region lives, or for ever.
     Frozen(Option<Term>),
     /// For reading, as long as a share of this guard is held; for writing too while `sole` holds.
-    Lent { id: Term, guard: GuardKey<'p>, hold: Hold, sole: bool },
+    Lent {
+        id: Term,
+        guard: GuardKey<'p>,
+        hold: Hold,
+        sole: bool,
+    },
 }
 
 /// The chunks that may be the one that was asked for.
@@ -116,7 +121,8 @@ impl Found {
 
     /// Each debt that may stand in the way, with the condition that it does not.
     pub fn debts(&self, heap: &Heap) -> Vec<(Debt, Term)> {
-        let owing = self.parts.iter().flat_map(|&(at, used)| heap.chunks[at].debts.iter().map(move |debt| (debt, used)));
+        let owing =
+            self.parts.iter().flat_map(|&(at, used)| heap.chunks[at].debts.iter().map(move |debt| (debt, used)));
         owing.map(|(debt, used)| (debt.clone(), used.and(debt.unacquired).not())).collect()
     }
 }
@@ -144,7 +150,8 @@ impl<'p> Heap<'p> {
                 return Found { parts: vec![(at, when)], present: Term::TRUE };
             }
         }
-        let matches: Vec<_> = order.iter().map(|&at| self.chunks[at].is(key, inputs).and(accept(&self.chunks[at]))).collect();
+        let matches: Vec<_> =
+            order.iter().map(|&at| self.chunks[at].is(key, inputs).and(accept(&self.chunks[at]))).collect();
         let allowed = solver.allows_each(&facts.with(when), &matches);
         let mut candidates: Vec<_> = order.into_iter().zip(matches).zip(allowed).filter(|c| c.1).map(|c| c.0).collect();
         if candidates.len() > 1 {
@@ -206,7 +213,8 @@ impl<'p> Heap<'p> {
             if old.key != Key::Cell || new.key != Key::Cell || old.inputs != new.inputs {
                 continue;
             }
-            let agree = if old.is_owned() && new.is_owned() { Term::FALSE } else { old.outputs[0].equals(new.outputs[0]) };
+            let agree =
+                if old.is_owned() && new.is_owned() { Term::FALSE } else { old.outputs[0].equals(new.outputs[0]) };
             learned = learned.and(Term::all([old.held, new.held, old.usable()]).implies(agree));
             if old.tenure == new.tenure && old.inside == new.inside && old.debts.is_empty() && new.debts.is_empty() {
                 twin = Some(at);

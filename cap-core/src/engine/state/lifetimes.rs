@@ -89,7 +89,9 @@ impl<'p> Loan<'p> {
                     Hold::Owned => true,
                     Hold::Borrowed(loan) => !exclusive && earlier(loan),
                 };
-                needs.push(holding.key.contains(heap.guards.visible(holding.id, will_do).amount(holding.key), holding.amount));
+                needs.push(
+                    holding.key.contains(heap.guards.visible(holding.id, will_do).amount(holding.key), holding.amount),
+                );
             }
         }
         Term::all(needs)
@@ -128,18 +130,19 @@ impl<'p> Engine<'p> {
 
     pub(in crate::engine) fn lend_cells(&mut self, state: &mut State<'p>) {
         for known in state.regions.clone() {
-            for guard in self.declaration(&known).guards.declared().into_iter().filter(|guard| !guard.lends.is_empty()) {
+            for guard in self.declaration(&known).guards.declared().into_iter().filter(|guard| !guard.lends.is_empty())
+            {
                 let key = GuardKey::of(guard);
                 let addresses = self.lent_addresses(&known, guard);
                 for hold in [Hold::Owned].into_iter().chain(state.heap.guards.borrowings()) {
                     let has = known.when.and(key.is_some(state.heap.guards.purse(known.id, hold).amount(key)));
-                    let lent_so = |chunk: &Chunk| {
-                        matches!(chunk.tenure, Tenure::Lent { guard, hold: way, .. } if guard == key && way == hold)
-                    };
+                    let lent_so = |chunk: &Chunk| matches!(chunk.tenure, Tenure::Lent { guard, hold: way, .. } if guard == key && way == hold);
                     for &address in &addresses {
-                        let lacks = self.solver.decide(&state.facts, has.and(state.heap.has_cell(address, lent_so).not()));
+                        let lacks =
+                            self.solver.decide(&state.facts, has.and(state.heap.has_cell(address, lent_so).not()));
                         let tenure = Tenure::Lent { id: known.id, guard: key, hold, sole: false };
-                        let cell = Chunk { inside: true, ..Chunk::cell(address, Term::fresh(Sort::Int), lacks, tenure) };
+                        let cell =
+                            Chunk { inside: true, ..Chunk::cell(address, Term::fresh(Sort::Int), lacks, tenure) };
                         let learned = state.heap.add(cell);
                         state.assume(learned);
                     }
@@ -176,7 +179,8 @@ impl<'p> Engine<'p> {
             Hold::Borrowed(None) | Hold::Owned => Term::TRUE,
         };
         let holdings = state.heap.guards.0.iter();
-        let conditions: Vec<_> = holdings.map(|holding| (holding.key.is_some(holding.amount), lasts(holding.hold))).collect();
+        let conditions: Vec<_> =
+            holdings.map(|holding| (holding.key.is_some(holding.amount), lasts(holding.hold))).collect();
         let Some(kept) = self.narrow(state, &conditions) else { return narrowed.is_some() };
         let mut kept = kept.into_iter();
         state.heap.guards.restrict(|_| kept.next().expect("one condition for each holding"));
@@ -184,7 +188,8 @@ impl<'p> Engine<'p> {
     }
 
     fn end_regions(&mut self, state: &mut State<'p>) -> bool {
-        let conditions: Vec<_> = state.regions.iter().map(|known| (known.when, self.is_in_reach(&state.heap, known))).collect();
+        let conditions: Vec<_> =
+            state.regions.iter().map(|known| (known.when, self.is_in_reach(&state.heap, known))).collect();
         let Some(narrowed) = self.narrow(state, &conditions) else { return false };
         for (known, when) in state.regions.clone().iter().zip(narrowed) {
             if when != known.when {

@@ -26,10 +26,17 @@ impl Instant {
 impl<'p> Engine<'p> {
     /// The state just before a write by one of these actions that the thread has not passed, and what
     /// follows if there is such a write.
-    pub(super) fn unpassed(&mut self, state: &State<'p>, known: &Known, field: usize, actions: &[&'p Action]) -> Instant {
+    pub(super) fn unpassed(
+        &mut self,
+        state: &State<'p>,
+        known: &Known,
+        field: usize,
+        actions: &[&'p Action],
+    ) -> Instant {
         let (before, after) = (known.fresh_state(), known.fresh_state());
         let is_latest = |seen: &Observation| {
-            (seen.region, seen.id, seen.field, seen.when, seen.superseded) == (known.region, known.id, field, Term::TRUE, Term::FALSE)
+            (seen.region, seen.id, seen.field, seen.when, seen.superseded)
+                == (known.region, known.id, field, Term::TRUE, Term::FALSE)
         };
         if actions.is_empty() || state.observations.iter().any(is_latest) {
             return Instant::present(known);
@@ -66,7 +73,14 @@ impl<'p> Engine<'p> {
     }
 
     /// Records a read of the field at this instant, and takes from the region what any reader may have.
-    pub(in crate::engine) fn observe(&mut self, state: &mut State<'p>, known: &Known, field: usize, instant: &Instant, read: Read) {
+    pub(in crate::engine) fn observe(
+        &mut self,
+        state: &mut State<'p>,
+        known: &Known,
+        field: usize,
+        instant: &Instant,
+        read: Read,
+    ) {
         if !self.is_weak(known.region) {
             return;
         }
@@ -85,7 +99,13 @@ impl<'p> Engine<'p> {
     }
 
     /// A store has acquired all that its field left in the region, or it would have been refused.
-    pub(in crate::engine) fn observe_write(&mut self, state: &mut State<'p>, known: &Known, field: usize, is_store: bool) {
+    pub(in crate::engine) fn observe_write(
+        &mut self,
+        state: &mut State<'p>,
+        known: &Known,
+        field: usize,
+        is_store: bool,
+    ) {
         if self.is_weak(known.region) {
             record(state, known, field, &Instant::present(known), is_store, None);
         }
@@ -101,9 +121,17 @@ impl<'p> Engine<'p> {
     }
 
     /// Notes which fields other threads may write, from states in which `preserved` holds of the generic region.
-    pub(in crate::engine) fn supersede(&mut self, state: &mut State<'p>, known: &Known, ours: &Ours<'p>, preserved: &Term) {
+    pub(in crate::engine) fn supersede(
+        &mut self,
+        state: &mut State<'p>,
+        known: &Known,
+        ours: &Ours<'p>,
+        preserved: &Term,
+    ) {
         for (field, ..) in self.atomic_fields(known.region) {
-            let matters = |seen: &Observation| (seen.region, seen.field) == (known.region, field) && seen.superseded != Term::TRUE;
+            let matters = |seen: &Observation| {
+                (seen.region, seen.field) == (known.region, field) && seen.superseded != Term::TRUE
+            };
             if !state.observations.iter().any(matters) {
                 continue;
             }
@@ -133,7 +161,9 @@ impl<'p> Engine<'p> {
                     continue;
                 }
                 state.observations[at].acquired = true;
-                for known in state.regions.clone().iter().filter(|known| (known.region, known.id) == (seen.region, seen.id)) {
+                for known in
+                    state.regions.clone().iter().filter(|known| (known.region, known.id) == (seen.region, seen.id))
+                {
                     let then = Known { when: known.when.and(seen.when), ..known.at(&seen.snapshot) };
                     self.learn_knowledge(state, &then, seen.field);
                 }
@@ -163,7 +193,8 @@ impl<'p> Engine<'p> {
         for (known, field, id) in self.weak_reads(state, fact) {
             if self.enforces(Rule::SeenFacts) && !formed.contains(&known.id) {
                 let past = self.unpassed(state, &known, field, &self.writers(known.region, field));
-                seen = seen.and(known.is(known.region, id).and(past.stale).implies(at_instant(fact, &known, id, &past)));
+                seen =
+                    seen.and(known.is(known.region, id).and(past.stale).implies(at_instant(fact, &known, id, &past)));
             }
         }
         seen
@@ -197,7 +228,8 @@ fn record(state: &mut State, known: &Known, field: usize, instant: &Instant, acq
     let same_field = |seen: &Observation| (seen.id, seen.field) == (known.id, field);
     if state.observations.iter().filter(|seen| same_field(seen)).count() >= MOST_OBSERVATIONS {
         let alike = |seen: &Observation| same_field(seen) && seen.acquired == acquired;
-        let oldest = state.observations.iter().position(alike).or_else(|| state.observations.iter().position(same_field));
+        let oldest =
+            state.observations.iter().position(alike).or_else(|| state.observations.iter().position(same_field));
         state.observations.remove(oldest.expect("the field has observations"));
     }
     state.observations.push(Observation {

@@ -88,7 +88,7 @@ pub(super) struct Read {
 /// An instant up to which the thread has passed all writes to one field.
 #[derive(Clone)]
 pub(super) struct Observation {
-    event: Term,
+    pub event: Term,
     pub region: usize,
     pub id: Term,
     pub field: usize,

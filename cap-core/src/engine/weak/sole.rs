@@ -41,7 +41,8 @@ impl<'p> Engine<'p> {
             state.heap.chunks[at] = chunk;
             // A reference that a callee made from a share does not name the cell in its backing.
             for loan in state.loans.iter_mut().filter(|loan| !loan.direct) {
-                let shares = [&loan.exclusive, &loan.shared].map(|heap| guard.is_some(heap.guards.visible(id, |_, _| true).amount(guard)));
+                let shares = [&loan.exclusive, &loan.shared]
+                    .map(|heap| guard.is_some(heap.guards.visible(id, |_, _| true).amount(guard)));
                 loan.alive = loan.alive.and(Term::any(shares).not());
             }
         }
@@ -52,10 +53,12 @@ impl<'p> Engine<'p> {
         let declaration = self.declaration(known);
         let shape = self.shape(known);
         let [inside, held] = [&shape.heap, &state.heap].map(|heap| heap.guards.purse(known.id, Hold::Owned));
-        let lending = declaration.guards.declared().into_iter().filter(|guard| !guard.lends.is_empty()).map(GuardKey::of);
+        let lending =
+            declaration.guards.declared().into_iter().filter(|guard| !guard.lends.is_empty()).map(GuardKey::of);
         let all_here = Term::all(lending.map(|key| key.is_full(key.compose(inside.amount(key), held.amount(key)).0)));
         let actions: Vec<_> = declaration.actions.iter().collect();
-        let moves = self.foreign_step(known, &known.fresh_state(), &actions, &Ours::of(&state.heap.guards, known.id, false));
+        let moves =
+            self.foreign_step(known, &known.fresh_state(), &actions, &Ours::of(&state.heap.guards, known.id, false));
         self.solver.proves(&state.facts.with(shape.facts), Term::all([known.when, all_here, moves.not()]))
     }
 

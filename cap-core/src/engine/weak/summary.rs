@@ -65,7 +65,8 @@ impl<'p> Engine<'p> {
         let others: Vec<_> = (0..declaration.actions.len()).filter(|&at| !writes(&declaration.actions[at])).collect();
         let mut anchors = Vec::new();
         for (guard, &key) in keys.iter().enumerate() {
-            if self.protects(region, key, field) || !others.iter().any(|&action| self.withdraws(region, action, guard)) {
+            if self.protects(region, key, field) || !others.iter().any(|&action| self.withdraws(region, action, guard))
+            {
                 anchors.push(key);
             }
         }
@@ -87,7 +88,8 @@ impl<'p> Engine<'p> {
         let keys = self.program.regions[region].guards.declared().into_iter().map(GuardKey::of);
         let protecting: Vec<_> = keys.filter(|&key| self.protects(region, key, field)).collect();
         let is_current = |action: &&Action| protecting.iter().any(|&key| needs(action, key));
-        self.uses(region, carrier).is_some_and(|uses| uses.released) && self.writers(region, carrier).iter().all(is_current)
+        self.uses(region, carrier).is_some_and(|uses| uses.released)
+            && self.writers(region, carrier).iter().all(is_current)
     }
 
     fn withdraws(&mut self, region: usize, action: usize, guard: usize) -> bool {

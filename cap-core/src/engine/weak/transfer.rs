@@ -40,7 +40,9 @@ impl<'p> Item<'_, 'p> {
             Item::Chunk(chunk) if chunk.key == Key::Cell => self.is_in(to).and(self.is_in(from).not()),
             Item::Chunk(chunk) => {
                 let copies = |heap: &Heap<'p>| {
-                    heap.chunks.iter().fold(Term::int(0), |sum, other| sum.add(other.is(chunk.key, &chunk.inputs).to_cell()))
+                    heap.chunks
+                        .iter()
+                        .fold(Term::int(0), |sum, other| sum.add(other.is(chunk.key, &chunk.inputs).to_cell()))
                 };
                 copies(from).less(copies(to))
             }
@@ -186,15 +188,26 @@ impl<'p> Engine<'p> {
             for holding in before.guards.0.iter().filter(|holding| holding.hold == Hold::Owned) {
                 let item = Item::Guard(holding.id, holding.key);
                 let mut fields = self.atomic_fields(known.region).into_iter().map(|(field, ..)| field);
-                let protects = fields.any(|field| Some(field) != written && self.protects(known.region, holding.key, field));
+                let protects =
+                    fields.any(|field| Some(field) != written && self.protects(known.region, holding.key, field));
                 let matters = Term::bool(protects).or(holding.id.differs(known.id));
-                gifts.push((matters.and(item.grows(&state.heap, before)), format!("`{}`", holding.key.name), item, None));
+                gifts.push((
+                    matters.and(item.grows(&state.heap, before)),
+                    format!("`{}`", holding.key.name),
+                    item,
+                    None,
+                ));
             }
         }
         for chunk in before.chunks.iter().filter(|_| self.enforces(Rule::ShareReturn)) {
             if let Tenure::Lent { id, guard, hold: Hold::Owned, .. } = chunk.tenure {
                 let returned = Item::Guard(id, guard).grows(&state.heap, before);
-                gifts.push((unfenced(chunk).and(returned), "access to the protected data".to_owned(), Item::Chunk(chunk), None));
+                gifts.push((
+                    unfenced(chunk).and(returned),
+                    "access to the protected data".to_owned(),
+                    Item::Chunk(chunk),
+                    None,
+                ));
             }
         }
         match gifts.into_iter().find(|gift| self.solver.allows(&state.facts, gift.0)) {
@@ -211,7 +224,8 @@ impl<'p> Engine<'p> {
         let mut takers = Vec::new();
         for action in &self.declaration(known).actions {
             let before = known.at(&known.fresh_state());
-            let (step, [from, to]) = self.foreign_placed_step(&before, &known.fresh_state(), &[action], &Ours::default());
+            let (step, [from, to]) =
+                self.foreign_placed_step(&before, &known.fresh_state(), &[action], &Ours::default());
             if self.solver.allows(&state.facts, step.and(item.grows(&to.heap, &from.heap))) {
                 takers.push(action);
             }

@@ -23,8 +23,10 @@ impl<'p> Engine<'p> {
 
     /// Whether a plain store may take this action, which writes this field of a weak region.
     pub(in crate::engine) fn is_storable(&self, region: usize, field: usize, action: &Action) -> bool {
-        let exclusive = action.by.iter().any(|guard| matches!(guard.amount.kind(), GuardKind::Unique | GuardKind::Indexed));
-        self.uses(region, field).is_some_and(|uses| !uses.only_updated) && (exclusive || self.is_order_free(region, field))
+        let exclusive =
+            action.by.iter().any(|guard| matches!(guard.amount.kind(), GuardKind::Unique | GuardKind::Indexed));
+        self.uses(region, field).is_some_and(|uses| !uses.only_updated)
+            && (exclusive || self.is_order_free(region, field))
     }
 
     /// The state just before a store that the thread's next write may get ahead of.
@@ -38,20 +40,29 @@ impl<'p> Engine<'p> {
         if self.solver.allows(&state.facts, store.stale) { store } else { Instant::present(known) }
     }
 
-    pub(in crate::engine) fn require_last(&mut self, state: &State<'p>, known: &Known, field: usize, span: Span) -> Proof<()> {
+    pub(in crate::engine) fn require_last(
+        &mut self,
+        state: &State<'p>,
+        known: &Known,
+        field: usize,
+        span: Span,
+    ) -> Proof<()> {
         if !self.enforces(Rule::StoreOrder) || self.is_order_free(known.region, field) {
             return Ok(());
         }
         let behind = self.overtaken(state, known, field).stale;
         let name = &self.declaration(known).fields[field].name;
-        let message = format!("this store may not be last in the order of `{name}`: this thread may not have seen an earlier store");
+        let message = format!(
+            "this store may not be last in the order of `{name}`: this thread may not have seen an earlier store"
+        );
         self.require(state, behind.not(), &Blame::new(Code::WriteOrder, span, message))
     }
 
     /// Whether the order of the field's writes does not matter, since any of them could be made again at any time.
     pub(in crate::engine) fn is_order_free(&self, region: usize, field: usize) -> bool {
         self.blind_values(region, field).is_some_and(|values| {
-            values.iter().all(|&value| value == values[0] && value.to_cell().as_int().is_some()) || self.is_inert(region, field)
+            values.iter().all(|&value| value == values[0] && value.to_cell().as_int().is_some())
+                || self.is_inert(region, field)
         })
     }
 
