@@ -163,6 +163,25 @@ impl<'p> Claim<'p> {
         })
     }
 
+    /// The claim less the leaves that pass the test, which is told the existential symbols around each.
+    pub fn without(self: &Rc<Self>, bound: &mut Vec<Term>, test: &impl Fn(&Leaf<'p>, &[Term]) -> bool) -> Rc<Self> {
+        let mut each = |parts: &[Rc<Self>]| parts.iter().map(|part| part.without(bound, test)).collect();
+        Rc::new(match &**self {
+            Claim::Star(parts) => Claim::Star(each(parts)),
+            Claim::Or(cases) => Claim::Or(each(cases)),
+            Claim::Leaf(leaf, _) if test(leaf, bound) => Claim::Star(Vec::new()),
+            Claim::Leaf(..) => return self.clone(),
+            Claim::If(condition, then, otherwise) => {
+                Claim::If(*condition, then.without(bound, test), otherwise.without(bound, test))
+            }
+            Claim::Borrowed(body) => Claim::Borrowed(body.without(bound, test)),
+            Claim::Exists(symbols, body) => {
+                bound.extend(symbols);
+                Claim::Exists(symbols.clone(), body.without(bound, test))
+            }
+        })
+    }
+
     pub fn any_term(&self, test: impl Fn(Term) -> bool) -> bool {
         let (mut in_leaf, mut in_condition) = (false, false);
         self.walk(&mut |leaf| in_leaf = in_leaf || leaf.terms().into_iter().any(&test), &mut |term| {

@@ -205,8 +205,8 @@ impl<'p> Attempt<'p> {
 }
 
 impl<'p> Engine<'p> {
-    /// Runs an attempt up to its next choice.
-    pub(super) fn advance(&mut self, mut attempt: Attempt<'p>, appetite: Appetite) -> Progress<'p> {
+    /// Runs an attempt up to its next choice, if it may still succeed in some case that is `uncovered`.
+    pub(super) fn advance(&mut self, mut attempt: Attempt<'p>, uncovered: Term, appetite: Appetite) -> Progress<'p> {
         'sweeps: loop {
             attempt.unfold_tasks();
             for phase in [Phase::Regions, Phase::Cells, Phase::Rest] {
@@ -219,7 +219,17 @@ impl<'p> Engine<'p> {
         let Some(at) = (0..attempt.tasks.len()).min_by_key(|&at| attempt.urgency(&attempt.tasks[at])) else {
             return Progress::Done(Box::new(attempt));
         };
-        if !self.solver.allows(&attempt.context, Term::TRUE) {
+        // Facts that wait for a value can rule a choice out already.
+        let waiting = attempt.tasks.iter().filter_map(|task| match &*task.claim {
+            Claim::Leaf(Leaf::Fact(fact, role), label) if !fact.reads_field() => {
+                let condition = task.when.implies(attempt.current(*fact));
+                Some(Need { condition, want: Want::Fact(*role), label, region: task.region })
+            }
+            _ => None,
+        });
+        let waiting: Vec<_> = waiting.collect();
+        if !self.solver.allows(&attempt.context, Term::all(waiting.iter().map(|need| need.condition)).and(uncovered)) {
+            attempt.needs.extend(waiting);
             return Progress::Dead(Box::new(attempt));
         }
         let task = attempt.tasks.remove(at);

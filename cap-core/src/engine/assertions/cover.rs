@@ -68,7 +68,7 @@ impl<'p> Engine<'p> {
         let mut rest = Remainder { facts: facts.clone(), failed: Vec::new() };
         while let Some(attempt) = attempts.pop() {
             self.spend()?;
-            let (mut attempt, complete) = match self.advance(attempt, appetite) {
+            let (mut attempt, complete) = match self.advance(attempt, rest.facts.since(facts), appetite) {
                 Progress::Choice(alternatives) => {
                     attempts.extend(alternatives.into_iter().rev());
                     continue;

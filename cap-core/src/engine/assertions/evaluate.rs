@@ -18,6 +18,8 @@ pub(in crate::engine) struct Scope<'p> {
     pub(super) read_old: bool,
     /// That the permissions composed so far are disjoint. The enclosing equation or guard claims it.
     defined: Term,
+    /// The symbols that variables have been given, and whether each is taken in the present alternative.
+    issued: Vec<(&'p Var, Term, bool)>,
 }
 
 impl<'p> Scope<'p> {
@@ -30,6 +32,7 @@ impl<'p> Scope<'p> {
             old: None,
             read_old: false,
             defined: Term::TRUE,
+            issued: Vec::new(),
         }
     }
 
@@ -54,12 +57,29 @@ impl<'p> Scope<'p> {
 
     /// Runs `inner` with a new symbol for each variable.
     pub fn under<T>(&mut self, vars: &'p [Var], inner: impl FnOnce(&mut Self) -> T) -> (Vec<Term>, T) {
-        let symbols: Vec<_> = vars.iter().map(|var| Term::fresh(var.sort)).collect();
+        let symbols: Vec<_> = vars.iter().map(|var| self.issue(var)).collect();
         let outer = self.bound.len();
         self.bound.extend(vars.iter().map(|var| var.name.as_str()).zip(symbols.iter().copied()));
         let result = inner(self);
         self.bound.truncate(outer);
         (symbols, result)
+    }
+
+    /// Starts on a case that excludes all before it, so its variables may have their namesakes' symbols.
+    /// What the cases have in common then becomes one resource rather than several that may be aliases.
+    pub fn next_alternative(&mut self) {
+        self.issued.iter_mut().for_each(|issued| issued.2 = false);
+    }
+
+    fn issue(&mut self, var: &'p Var) -> Term {
+        let free = self.issued.iter_mut().find(|issued| !issued.2 && issued.0 == var);
+        if let Some((_, symbol, taken)) = free {
+            *taken = true;
+            return *symbol;
+        }
+        let symbol = Term::fresh(var.sort);
+        self.issued.push((var, symbol, true));
+        symbol
     }
 
     /// The set of values of `name` that meet the condition.

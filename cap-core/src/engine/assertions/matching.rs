@@ -2,7 +2,7 @@
 
 use super::{Attempt, Claim, Leaf, Role, Task, Want};
 use crate::engine::Engine;
-use crate::engine::state::{Chunk, Found, GuardKey, Hold, Key, Known, Purse, Tenure};
+use crate::engine::state::{Chunk, Found, GuardKey, Hold, Holding, Key, Known, Purse, Tenure};
 use crate::lang::{FieldKind, Label, Layout, RegionForm, Sort};
 use crate::term::Term;
 
@@ -185,7 +185,7 @@ impl<'p> Engine<'p> {
             );
             attempt.moved.shown.guards.add(id, key, wanted, Hold::Borrowed(None));
         } else {
-            let mut purse = self.pool_guards(attempt, id, key);
+            let mut purse = self.pool_guards(attempt, id, key, wanted);
             for known in &attempt.state.regions {
                 if self.types[known.region].has_sum {
                     let trades = Term::all([known.when, known.id.equals(id), key.is_some(wanted)]);
@@ -212,16 +212,18 @@ impl<'p> Engine<'p> {
     }
 
     /// Takes out what is owned of a region's guard, or of all its guards if they trade, under any name.
-    fn pool_guards(&mut self, attempt: &mut Attempt<'p>, id: Term, key: GuardKey<'p>) -> Purse<'p> {
+    fn pool_guards(&self, attempt: &mut Attempt<'p>, id: Term, key: GuardKey<'p>, wanted: Term) -> Purse<'p> {
         let trades = self.types.iter().any(|info| info.has_sum);
         let holdings = &mut attempt.state.heap.guards;
-        let matters = |hold, other| hold == Hold::Owned && (trades || other == key);
-        let same: Vec<_> = holdings
-            .0
-            .iter()
-            .map(|held| if matters(held.hold, held.key) { held.id.equals(id) } else { Term::FALSE })
-            .collect();
-        let same = self.solver.decide_each(&attempt.context, &same);
+        let suffices = |held: &Holding<'p>| {
+            (held.id, held.key, held.hold) == (id, key, Hold::Owned) && key.contains(held.amount, wanted) == Term::TRUE
+        };
+        let by_this_name = holdings.0.iter().any(suffices);
+        let matters = |held: &Holding| {
+            held.hold == Hold::Owned && (trades || held.key == key) && (held.id == id || !by_this_name || trades)
+        };
+        let same: Vec<_> =
+            holdings.0.iter().map(|held| if matters(held) { held.id.equals(id) } else { Term::FALSE }).collect();
         let mut purse = Purse::default();
         for (holding, &same) in holdings.0.iter().zip(&same) {
             purse.add(holding.key, holding.key.only_if(same, holding.amount));

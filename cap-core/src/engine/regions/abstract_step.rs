@@ -8,7 +8,7 @@ use crate::engine::assertions::{
     Appetite, Attempt, Cause, Claim, Goal, Outcome, Producing, Remainder, Role, Task, Want,
 };
 use crate::engine::report::Blame;
-use crate::engine::state::{Hold, Key, Known, Opened, State};
+use crate::engine::state::{GuardKey, Hold, Key, Known, Opened, State};
 use crate::engine::{Engine, Proof};
 use crate::lang::Span;
 use crate::term::Term;
@@ -106,7 +106,17 @@ impl<'p> Engine<'p> {
             let facts = state.facts.with(known.when.and(shape.facts));
             let is_abstract = engine.layout(known.region).is_none();
             let can_move = is_abstract && !engine.declaration(known).actions.is_empty();
-            let mut can_give = |want: &Want<'p>| match *want {
+            let mut opened = None;
+            let mut surely_gives = |engine: &mut Self, key: GuardKey<'p>, id: Term| {
+                let opened = opened.get_or_insert_with(|| {
+                    let mut opened = state.clone();
+                    engine.open(&mut opened, known);
+                    opened
+                });
+                let [before, after] = [state, &*opened].map(|side| side.heap.guards.purse(id, Hold::Owned).amount(key));
+                engine.solver.proves(&opened.facts, key.contains(before, after).not())
+            };
+            let can_give = |engine: &mut Self, want: &Want<'p>| match *want {
                 Want::Guard(key, id) => {
                     let trades = engine.types.iter().any(|info| info.has_sum);
                     let holdings = shape.heap.guards.0.iter().filter(|held| held.key == key || trades && held.id == id);
@@ -125,8 +135,13 @@ impl<'p> Engine<'p> {
                 Want::Region => is_abstract && !shape.children.is_empty(),
                 Want::Fact(_) | Want::Seen | Want::Acquired(_) => false,
             };
-            let gives: usize =
-                wants.iter().filter(|(want, _)| can_give(want)).map(|(_, weight)| 2 * weight).max().unwrap_or(0);
+            let mut gives = 0;
+            for (want, weight) in &wants {
+                if can_give(engine, want) {
+                    let sure = matches!(*want, Want::Guard(key, id) if surely_gives(engine, key, id));
+                    gives = gives.max(2 * weight + if sure { 8 } else { 0 });
+                }
+            }
             // A region's children are only seen once it is open.
             gives.max(usize::from(is_abstract && state.open.is_empty() && !shape.children.is_empty()))
         })

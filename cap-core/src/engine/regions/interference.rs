@@ -5,7 +5,7 @@
 
 use super::Ours;
 use crate::engine::Engine;
-use crate::engine::assertions::{Producing, learn_region};
+use crate::engine::assertions::{Leaf, Producing, learn_region};
 use crate::engine::state::{GuardKey, Known, Purse, State};
 use crate::lang::{GuardKind, Sort};
 use crate::solver::Facts;
@@ -178,7 +178,7 @@ impl<'p> Engine<'p> {
             for known in group {
                 let again = Term::any(earlier.iter().map(|other| other.is(known.region, known.id)));
                 let when = Term::all([known.when, again.not(), self.is_in_reach(&state.heap, known)]);
-                contents.push((self.contents(known), when));
+                contents.push((self.contents(known).without(&mut Vec::new(), &is_of_unnamed_region), when));
                 earlier.push(known.clone());
             }
             self.produce_each(&mut scratch, &contents, Producing::Inside);
@@ -189,4 +189,9 @@ impl<'p> Engine<'p> {
 
 pub(in crate::engine) fn pairs(from: &[Term], to: &[Term]) -> Vec<(Term, Term)> {
     from.iter().copied().zip(to.iter().copied()).collect()
+}
+
+/// Nothing follows for the thread from such a leaf, yet each may be an alias of all the others.
+fn is_of_unnamed_region(leaf: &Leaf, existential: &[Term]) -> bool {
+    matches!(leaf, Leaf::Region { id, .. } | Leaf::Guard { id, .. } if existential.contains(id))
 }

@@ -11,7 +11,7 @@ pub(super) use interference::pairs;
 pub(super) use placed_step::{Change, Write};
 pub(super) use transition::{Ours, Shape, fresh_params};
 
-use super::assertions::{Claim, Leaf, Role, Scope, UNLABELLED};
+use super::assertions::{Claim, Leaf, Role, Scope};
 use super::state::Known;
 use super::weak::Summary;
 use super::{Engine, Rule};
@@ -193,6 +193,7 @@ impl<'p> Engine<'p> {
     pub(super) fn interpretation(&self, known: &Known) -> Rc<Claim<'p>> {
         let mut scope = self.region_scope(known);
         let cases = self.declaration(known).interpretations.iter().map(|case| {
+            scope.next_alternative();
             let (symbols, body) = scope.under(&case.vars, |scope| {
                 let state = case.state.as_ref().map_or(Term::TRUE, |state| known.state[0].equals(scope.eval(state)));
                 let applies = [state, scope.eval(&case.when)].map(|fact| Claim::fact(fact, Role::Case));
@@ -206,7 +207,12 @@ impl<'p> Engine<'p> {
     /// What opening the region gives. A weak region's knowledge of others comes with acquired writes instead.
     pub(super) fn contents(&self, known: &Known) -> Rc<Claim<'p>> {
         let interpretation = self.interpretation(known);
-        if self.is_weak(known.region) { without_knowledge(&interpretation) } else { interpretation }
+        if self.is_weak(known.region) {
+            interpretation
+                .without(&mut Vec::new(), &|leaf, _| matches!(leaf, Leaf::Fact(fact, _) if fact.reads_field()))
+        } else {
+            interpretation
+        }
     }
 
     /// Remembers what an assertion says of a region's fields, as something that interference may preserve.
@@ -221,21 +227,5 @@ impl<'p> Engine<'p> {
                 hints.push(hint);
             }
         }
-    }
-}
-
-fn without_knowledge<'p>(claim: &Rc<Claim<'p>>) -> Rc<Claim<'p>> {
-    let each = |parts: &[Rc<Claim<'p>>]| parts.iter().map(without_knowledge).collect();
-    match &**claim {
-        Claim::Leaf(Leaf::Fact(fact, _), _) if fact.reads_field() => {
-            Claim::leaf(Leaf::Fact(Term::TRUE, Role::Plain), &UNLABELLED)
-        }
-        Claim::Leaf(..) | Claim::Borrowed(_) => claim.clone(),
-        Claim::Star(parts) => Rc::new(Claim::Star(each(parts))),
-        Claim::Or(cases) => Rc::new(Claim::Or(each(cases))),
-        Claim::If(test, then, otherwise) => {
-            Rc::new(Claim::If(*test, without_knowledge(then), without_knowledge(otherwise)))
-        }
-        Claim::Exists(symbols, body) => Rc::new(Claim::Exists(symbols.clone(), without_knowledge(body))),
     }
 }

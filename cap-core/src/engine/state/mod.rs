@@ -8,7 +8,7 @@ mod heap;
 mod lifetimes;
 mod merge;
 
-pub(super) use guards::{GuardKey, Hold, Holdings, Purse};
+pub(super) use guards::{GuardKey, Hold, Holding, Holdings, Purse};
 pub(super) use heap::{Chunk, Found, Heap, Key, Tenure};
 pub(super) use lifetimes::{Loan, Touch};
 
