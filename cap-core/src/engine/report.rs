@@ -3,7 +3,7 @@
 use super::assertions::{Cause, Remainder, Role, Want};
 use super::state::{Found, State};
 use super::{Engine, Proof};
-use crate::lang::Span;
+use crate::lang::{FieldKind, Span};
 use crate::solver::Facts;
 use crate::term::Term;
 use crate::{Code, Failure};
@@ -65,7 +65,11 @@ impl<'p> Engine<'p> {
         let locals = self.activation.variables.iter().zip(&state.locals);
         let mut named: Vec<_> = locals.filter_map(|(var, &value)| Some((var.shown.clone()?, value))).collect();
         for known in state.regions.iter().filter(|known| known.when == Term::TRUE) {
-            let fields = self.declaration(known).fields.iter().map(|field| field.name.clone());
+            let declaration = self.declaration(known);
+            let fields = declaration.fields.iter().map(|field| match field.kind {
+                FieldKind::Abstract => format!("the state of {}", declaration.title),
+                FieldKind::Atomic { .. } | FieldKind::Ghost { .. } | FieldKind::Derived => field.name.clone(),
+            });
             named.extend(fields.zip(known.state.iter().copied()));
         }
         let symbols = broken.symbols();

@@ -125,6 +125,22 @@ impl Solver {
         }
     }
 
+    /// That the terms have the values of some one case that the facts allow.
+    pub fn sample(&mut self, facts: &Facts, terms: &[Term]) -> Term {
+        let read = |model: &Model, encoder: &mut Encoder| {
+            let pinned = |&term: &Term| match term.sort() {
+                Sort::Int => Some(term.equals(Term::int(model.eval(&encoder.int(term), true)?.as_i128()?))),
+                Sort::Bool => Some(term.equals(Term::bool(model.eval(&encoder.bool(term), true)?.as_bool()?))),
+                Sort::Permission | Sort::Fraction => None,
+            };
+            Term::all(terms.iter().filter_map(pinned).collect::<Vec<_>>())
+        };
+        match self.query(facts, Term::TRUE, Some(read)) {
+            Answer::Sat(Some(sample)) => sample,
+            Answer::Sat(None) | Answer::Unsat | Answer::Unknown => Term::TRUE,
+        }
+    }
+
     /// Values that the facts allow together. Each in turn is the nearest to zero that is not negative if
     /// it can be, so that a counterexample does not depend on Z3's version.
     pub fn least_values(&mut self, facts: &Facts, terms: &[Term]) -> Vec<Option<String>> {

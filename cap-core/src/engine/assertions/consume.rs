@@ -233,6 +233,9 @@ impl<'p> Engine<'p> {
             return Progress::Dead(Box::new(attempt));
         }
         let task = attempt.tasks.remove(at);
+        if task.when != Term::TRUE && !self.solver.allows(&attempt.context, task.when) {
+            return Progress::Choice(vec![attempt]);
+        }
         Progress::Choice(self.choose(attempt, at, &task, appetite))
     }
 

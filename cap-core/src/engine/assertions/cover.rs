@@ -2,7 +2,7 @@
 
 use super::consume::{Moved, Progress};
 use super::{Attempt, Need, Role, Want};
-use crate::engine::state::{GuardKey, Hold, State, Tenure};
+use crate::engine::state::{GuardKey, Hold, Key, State, Tenure};
 use crate::engine::{Engine, Proof};
 use crate::lang::{GuardKind, Sort};
 use crate::solver::Facts;
@@ -38,6 +38,7 @@ struct Failed<'p> {
     needs: Vec<Need<'p>>,
     pinned: Vec<Term>,
     learned: Term,
+    created: bool,
 }
 
 /// The need that an attempt failed on, and the cases in which it did.
@@ -80,7 +81,7 @@ impl<'p> Engine<'p> {
             let (needs, pinned, learned) = (attempt.needs.clone(), attempt.pinned.clone(), attempt.learned);
             let needed = Term::all(needs.iter().map(|need| need.condition));
             let success = if complete { Term::exists(&pinned, needed) } else { Term::FALSE };
-            rest.failed.push(Failed { needs, pinned, learned });
+            rest.failed.push(Failed { needs, pinned, learned, created: !attempt.moved.created.is_empty() });
             if success == Term::FALSE {
                 continue;
             }
@@ -137,14 +138,18 @@ impl<'p> Engine<'p> {
         let reach = |failed: &Failed| failed.needs.iter().take_while(|need| need.condition != Term::FALSE).count();
         rest.failed.sort_by_key(|failed| std::cmp::Reverse(reach(failed)));
         let mut causes = Vec::new();
-        for failed in &rest.failed {
-            if causes.iter().filter(|(applies, _, _)| *applies).count() == MOST_EXAMINED {
+        for failed in rest.failed.iter().take(4 * MOST_EXAMINED) {
+            if causes.iter().filter(|((applies, serious, _), _)| *applies && *serious).count() == MOST_EXAMINED {
                 break;
             }
-            causes.extend(self.cause(&rest.facts, failed));
+            causes.extend(self.cause(&rest.facts, failed).map(|(applies, passed, cause)| {
+                // Creating a region without its cells was only a last resort.
+                let serious = !(failed.created && matches!(cause.need.want, Want::Chunk(Key::Cell, _) | Want::Region));
+                ((applies, serious, passed), cause)
+            }));
         }
-        causes.sort_by_key(|&(applies, passed, _)| std::cmp::Reverse((applies, passed)));
-        causes.into_iter().map(|(_, _, cause)| cause).collect()
+        causes.sort_by_key(|&(rank, _)| std::cmp::Reverse(rank));
+        causes.into_iter().map(|(_, cause)| cause).collect()
     }
 
     /// Whether the attempt applied at all, how many needs it met, and the first that it did not.

@@ -188,7 +188,7 @@ impl<'p> Engine<'p> {
             let mut purse = self.pool_guards(attempt, id, key, wanted);
             for known in &attempt.state.regions {
                 if self.types[known.region].has_sum {
-                    let trades = Term::all([known.when, known.id.equals(id), key.is_some(wanted)]);
+                    let trades = Term::all([known.when, known.id.equals(id), task.when]);
                     purse.trade_for(&self.declaration(known).guards, key, self.solver.decide(&attempt.context, trades));
                 }
             }

@@ -10,12 +10,14 @@ use crate::engine::assertions::{
 use crate::engine::report::Blame;
 use crate::engine::state::{GuardKey, Hold, Key, Known, Opened, State};
 use crate::engine::{Engine, Proof};
-use crate::lang::Span;
+use crate::lang::{Sort, Span};
 use crate::term::Term;
 use std::rc::Rc;
 
-/// How many regions one search opens beyond those that it starts with.
-const MOST_OPENED: usize = 4;
+/// How many regions may be open at once. Past the first number, only while the search stays cheap.
+const USUALLY_OPENED: usize = 3;
+const MOST_OPENED: usize = 6;
+const CHEAP_SEARCH: u32 = 24;
 
 impl<'p> Engine<'p> {
     /// Puts a region's contents in the heap, unless it is open already under another name.
@@ -148,12 +150,12 @@ impl<'p> Engine<'p> {
     }
 
     /// An attempt to close every open region, in any state that the guards at hand allow.
-    fn closing(&mut self, state: &State<'p>) -> Attempt<'p> {
+    fn closing(&mut self, state: &State<'p>, needs_action: bool) -> Attempt<'p> {
         let mut attempt = Attempt::new(state);
         for Opened { known, .. } in &state.open {
             let mut parts = Vec::new();
             let mut after = known.clone();
-            if self.layout(known.region).is_none() && !self.declaration(known).actions.is_empty() {
+            if self.layout(known.region).is_none() && !(needs_action && self.declaration(known).actions.is_empty()) {
                 after.state = [attempt.fresh_unknown(known.state[0])].into();
                 attempt.state.set_region(known, &after.state);
                 let algebra = &self.declaration(known).guards;
@@ -162,7 +164,7 @@ impl<'p> Engine<'p> {
                 let stays = known.state[0].equals(after.state[0]);
                 let moves = Claim::star([
                     Claim::fact(stays.not(), Role::Case),
-                    Claim::fact(allowed, Role::Action(known.region)),
+                    Claim::fact(allowed.or(Term::bool(!needs_action)), Role::Action(known.region)),
                 ]);
                 parts.push(Rc::new(Claim::Or(vec![Claim::fact(stays, Role::Case), moves])));
             }
@@ -178,22 +180,48 @@ impl<'p> Engine<'p> {
         mut state: State<'p>,
         goal: Option<&Goal<'p>>,
     ) -> Proof<Result<Vec<State<'p>>, Stuck<'p>>> {
-        let mut closed = Vec::new();
         let mut stuck = None;
-        for _ in 0..MOST_OPENED {
-            let mut attempt = self.closing(&state);
-            goal.inspect(|goal| goal.add_to(&mut attempt));
-            let (outcomes, rest) = self.cover(&state.facts, vec![attempt], Appetite::Part)?;
-            closed.extend(outcomes.iter().map(|outcome| self.after_closing(outcome, &state)));
-            let Some(rest @ Remainder { .. }) = rest else { return Ok(Ok(closed)) };
-            state.facts = rest.facts.clone();
+        // The cases that the last round could not close.
+        let mut hard = Term::TRUE;
+        loop {
+            let steps = self.steps;
+            let mut rest = None;
+            if stuck.is_some() {
+                // One concrete case is far quicker to search than all of them, and is enough to fail.
+                let sample = self.solver.sample(&state.facts.with(hard), &state.values());
+                rest =
+                    self.try_closing(&State { facts: state.facts.with(hard).with(sample), ..state.clone() }, goal)?.1;
+            }
+            let rest = match rest {
+                Some(rest) => rest,
+                None => match self.try_closing(&state, goal)? {
+                    (outcomes, None) => {
+                        return Ok(Ok(outcomes.iter().map(|outcome| self.after_closing(outcome, &state)).collect()));
+                    }
+                    (_, Some(rest)) => rest,
+                },
+            };
+            hard = rest.facts.since(&state.facts);
+            let failed = State { facts: rest.facts.clone(), ..state.clone() };
             let causes = self.causes(rest);
-            let next = self.most_helpful(&state, &causes);
-            stuck.get_or_insert((Box::new(state.clone()), causes));
-            let Some(known) = next else { break };
+            let affordable = state.open.len() < USUALLY_OPENED || self.steps - steps < CHEAP_SEARCH;
+            let next =
+                if affordable && state.open.len() < MOST_OPENED { self.most_helpful(&failed, &causes) } else { None };
+            let first = stuck.take().unwrap_or((Box::new(failed), causes));
+            let Some(known) = next else { return Ok(Err(first)) };
+            stuck = Some(first);
             self.open(&mut state, &known);
         }
-        Ok(Err(stuck.expect("a closing has failed")))
+    }
+
+    fn try_closing(
+        &mut self,
+        state: &State<'p>,
+        goal: Option<&Goal<'p>>,
+    ) -> Proof<(Vec<Outcome<'p>>, Option<Remainder<'p>>)> {
+        let mut attempt = self.closing(state, true);
+        goal.inspect(|goal| goal.add_to(&mut attempt));
+        self.cover(&state.facts, vec![attempt], Appetite::Part)
     }
 
     fn after_closing(&mut self, outcome: &Outcome<'p>, before: &State<'p>) -> State<'p> {
@@ -208,10 +236,25 @@ impl<'p> Engine<'p> {
         if state.open.is_empty() {
             return Ok(vec![state]);
         }
-        self.close_with(state, None)?.map_err(|(state, causes)| {
-            let failure = self.explain(&state, &causes, &Blame::new(Code::RegionInvariant, span, "after this step"));
-            self.with_values(failure)
-        })
+        let (state, causes) = match self.close_with(state, None)? {
+            Ok(closed) => return Ok(closed),
+            Err(stuck) => stuck,
+        };
+        let in_any_state = self.closing(&state, false);
+        let failure = match self.cover(&state.facts, vec![in_any_state], Appetite::Part)?.1 {
+            Some(_) => self.explain(&state, &causes, &Blame::new(Code::RegionInvariant, span, "after this step")),
+            None => {
+                let known = &state.open[0].known;
+                let title = &self.declaration(known).title;
+                let message = format!("this step may not be an action of {title} that this thread can take");
+                self.draft(
+                    &state,
+                    known.state[0].equals(Term::fresh(Sort::Int)),
+                    &Blame::new(Code::Action, span, message),
+                )
+            }
+        };
+        Err(self.with_values(failure))
     }
 
     /// Closes the open regions as they were, keeping only what can be copied out of them.

@@ -227,7 +227,7 @@ impl<'p> Purse<'p> {
     pub fn covers(&self, algebra: &'p GuardAlgebra, wanted: &[(GuardKey<'p>, Term)]) -> Term {
         let mut rest = self.clone();
         Term::all(wanted.iter().map(|&(key, amount)| {
-            rest.trade_for(algebra, key, key.is_some(amount));
+            rest.trade_for(algebra, key, Term::TRUE);
             rest.take(key, amount)
         }))
     }

@@ -270,6 +270,8 @@ impl<'p> Heap<'p> {
     pub fn separation(&self) -> Term {
         // Each owned cell gets a colour of its own, which takes linearly many facts.
         let colouring = format!("colour {}", Term::fresh(Sort::Int).number());
+        let contents = format!("contents by {colouring}");
+        let shared = self.chunks.iter().filter(|chunk| !chunk.is_owned()).count();
         let mut facts = Vec::new();
         for (at, chunk) in self.chunks.iter().enumerate().filter(|(_, chunk)| chunk.key == Key::Cell) {
             let address = chunk.inputs[0];
@@ -280,6 +282,8 @@ impl<'p> Heap<'p> {
                 Tenure::Borrowed(Some(_)) | Tenure::Lent { .. } => continue,
             };
             let coloured = Term::apply(&colouring, vec![address]).equals(Term::int(colour));
+            let content = Term::apply(&contents, vec![address]).equals(chunk.outputs[0]);
+            let coloured = if colour == 0 && shared > 1 { coloured.and(content) } else { coloured };
             let outside_blank = self.blank.substitute(&[(Term::INDEX, address)]).not();
             facts.push(chunk.held.and(chunk.usable()).implies(coloured.and(outside_blank)));
         }

@@ -72,6 +72,15 @@ impl State<'_> {
         self.facts.assume(fact);
     }
 
+    /// The terms that decide which resources and regions are the same.
+    pub fn values(&self) -> Vec<Term> {
+        let regions =
+            self.regions.iter().flat_map(|known| [&[known.id, known.when][..], &known.args, &known.state].concat());
+        let chunks =
+            self.heap.chunks.iter().flat_map(|chunk| [&[chunk.held][..], &chunk.inputs, &chunk.outputs].concat());
+        regions.chain(chunks).collect()
+    }
+
     /// Records a change of state under every name of the region.
     pub fn set_region(&mut self, changed: &Known, after: &[Term]) {
         for known in self.regions.iter_mut().filter(|known| known.region == changed.region) {
