@@ -104,7 +104,7 @@ pub enum Ownership {
     },
     /// Not at all: this names the content of a cell that is held in some other way. Consuming it needs
     /// read access and takes nothing. Producing it gives no access. In a stored assertion, such as an
-    /// invariant, the rest of that assertion must hold the cell.
+    /// invariant, the rest of that assertion must hold the cell, and the engine checks that it does.
     Content,
 }
 

@@ -142,7 +142,7 @@ impl<'p> Claim<'p> {
         self.renamed(&mut Vec::new())
     }
 
-    fn renamed(&self, names: &mut Vec<(Term, Term)>) -> Rc<Self> {
+    pub(super) fn renamed(&self, names: &mut Vec<(Term, Term)>) -> Rc<Self> {
         Rc::new(match self {
             Claim::Leaf(leaf, label) => {
                 let mut leaf = leaf.clone();
@@ -156,8 +156,11 @@ impl<'p> Claim<'p> {
             }
             Claim::Exists(symbols, body) => {
                 let new: Vec<_> = symbols.iter().map(|symbol| Term::fresh(symbol.sort())).collect();
+                let outer = names.len();
                 names.extend(symbols.iter().copied().zip(new.iter().copied()));
-                Claim::Exists(new, body.renamed(names))
+                let body = body.renamed(names);
+                names.truncate(outer);
+                Claim::Exists(new, body)
             }
             Claim::Borrowed(body) => Claim::Borrowed(body.renamed(names)),
         })

@@ -27,6 +27,8 @@ pub(in crate::engine) struct Attempt<'p> {
     /// Existential symbols that are in use, and left to the solver.
     pub(super) pinned: Vec<Term>,
     pub(super) values: Vec<(Term, Term)>,
+    /// What this attempt calls the goal's unknowns.
+    pub(super) renamed: Vec<(Term, Term)>,
     /// Pinned permissions, each with what was held of its guard.
     pub(super) portions: Vec<(Term, GuardKey<'p>, Term)>,
     pub moved: Moved<'p>,
@@ -122,6 +124,7 @@ impl<'p> Attempt<'p> {
             unknown: Vec::new(),
             pinned: Vec::new(),
             values: Vec::new(),
+            renamed: Vec::new(),
             portions: Vec::new(),
             moved: Moved::default(),
             trials: Vec::new(),

@@ -110,7 +110,7 @@ impl<'p> Engine<'p> {
                 portioned.extend(key);
             }
         }
-        let Attempt { mut state, values, mut moved, trials, tag, .. } = attempt;
+        let Attempt { mut state, mut values, renamed, mut moved, trials, tag, .. } = attempt;
         // A need that was proved outright may speak of history that would only burden later queries.
         state.facts = if needed.mentions(&attempt.pinned) { facts.with(needed) } else { facts };
         for known in &mut state.regions {
@@ -130,6 +130,8 @@ impl<'p> Engine<'p> {
         for &id in &moved.created {
             self.observe_formation(&mut state, id);
         }
+        let renamed: Vec<_> = renamed.into_iter().map(|(symbol, name)| (symbol, name.substitute(&values))).collect();
+        values.extend(renamed);
         Outcome { state, moved, tag, portioned, values }
     }
 

@@ -21,9 +21,11 @@ impl<'p> Goal<'p> {
         Goal { claim, unknown: Vec::new(), appetite: Appetite::All, blame }
     }
 
+    /// Each attempt gets symbols of its own, since an earlier one on the same path may have constrained its.
     pub fn add_to(&self, attempt: &mut Attempt<'p>) {
-        attempt.unknown.extend(&self.unknown);
-        attempt.tasks.push(Task::new(self.claim.clone()));
+        let mut names: Vec<_> = self.unknown.iter().map(|&symbol| (symbol, attempt.fresh_unknown(symbol))).collect();
+        attempt.renamed.extend(&names);
+        attempt.tasks.push(Task::new(self.claim.renamed(&mut names)));
     }
 
     pub fn attempt(&self, state: &State<'p>, may_create: bool) -> Attempt<'p> {

@@ -174,6 +174,7 @@ impl<'p> Engine<'p> {
         label: &'p Label,
     ) {
         let wanted = key.only_if(task.when, amount);
+        attempt.state.end_sole_access();
         if task.borrowed {
             let mut held = attempt.state.heap.guards.clone();
             held.0.extend(&attempt.moved.taken.guards.0);

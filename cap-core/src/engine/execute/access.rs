@@ -42,6 +42,7 @@ impl<'p> Engine<'p> {
                 paths.extend(self.finish_abstract_step(state, span)?);
             } else {
                 let mut state = self.close_unchanged(state, &closed);
+                state.heap.note_use(address);
                 self.note_look(&mut state, span)?;
                 state.settled = false;
                 self.refresh(&mut state, &[]);

@@ -42,7 +42,7 @@ impl<'p> Engine<'p> {
 
     pub(super) fn enter_call(
         &mut self,
-        mut state: State<'p>,
+        state: State<'p>,
         call: &'p Call,
         appetite: Appetite,
         span: Span,
@@ -56,9 +56,6 @@ impl<'p> Engine<'p> {
             (Appetite::All, true) | (Appetite::Part, false) => Appetite::Part,
         };
         let goal = self.precondition(callee, &args, appetite, span);
-        if goal.claim.names_region() {
-            state.end_sole_access();
-        }
         let mut entered = Vec::new();
         for (outcome, _) in self.establish(state, &goal)? {
             let inputs = [args.clone(), outcome.values_of(&goal.unknown)].concat();

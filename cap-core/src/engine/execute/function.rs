@@ -45,7 +45,9 @@ impl<'p> Engine<'p> {
         let mut state = State { settled: true, ..State::default() };
         self.produce(&mut state, &claim, Term::TRUE, Producing::Contract(None));
         self.peek(&mut state);
-        self.require_stable(&state, &claim, None, &format!("`{}`", predicate.name), predicate.span)
+        let subject = format!("`{}`", predicate.name);
+        self.require_framed(&state, &claim, &subject, predicate.span)?;
+        self.require_stable(&state, &claim, None, &subject, predicate.span)
     }
 
     pub(in crate::engine) fn prove_function(&mut self, function: &'p Function) -> Proof<()> {

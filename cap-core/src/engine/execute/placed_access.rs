@@ -133,8 +133,8 @@ impl<'p> Engine<'p> {
             }
             Operation::Update(update) => {
                 let mut paths = self.failed_update(state.clone(), site, update)?;
+                paths.extend(self.successful_update(state.clone(), site, update, access.order)?);
                 paths.extend(self.overtaking_update(&state, site, update, access.order)?);
-                paths.extend(self.successful_update(state, site, update, access.order)?);
                 Ok(paths)
             }
         }

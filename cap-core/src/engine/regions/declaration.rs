@@ -1,9 +1,9 @@
 //! What must be proved of a region type, and the stability check that contracts share with it.
 
 use super::Ours;
-use crate::engine::assertions::{Appetite, Attempt, Claim, Producing, Role, Task, learn_region};
+use crate::engine::assertions::{Appetite, Attempt, Claim, Goal, Leaf, Producing, Role, Task, Want, learn_region};
 use crate::engine::report::Blame;
-use crate::engine::state::{GuardKey, Hold, Known, State};
+use crate::engine::state::{GuardKey, Hold, Known, State, Tenure};
 use crate::engine::{Engine, Proof};
 use crate::lang::{Interpretation, Span};
 use crate::term::Term;
@@ -36,6 +36,8 @@ impl<'p> Engine<'p> {
             self.require(&state, all_in.or(kept), &Blame::new(Code::RegionInvariant, guard.span, message))?;
         }
         let subject = format!("the invariant of {title}");
+        state.heap.restrict(|chunk| Term::bool(!matches!(chunk.tenure, Tenure::Lent { id, .. } if id == known.id)));
+        self.require_framed(&state, &contents, &subject, declaration.span)?;
         // Its own state does not change while the region is closed, but what it says of others must last.
         self.require_stable(&state, &contents, Some(&known), &subject, declaration.span)?;
         self.prove_knowledge(&state, &known)
@@ -58,6 +60,28 @@ impl<'p> Engine<'p> {
             earlier = earlier.or(applies);
         }
         Ok(())
+    }
+
+    /// Proves that a claim that has just been produced into `state` holds each cell whose content it names.
+    /// Otherwise that cell's owner could change it.
+    pub(in crate::engine) fn require_framed(
+        &mut self,
+        state: &State<'p>,
+        claim: &Rc<Claim<'p>>,
+        subject: &str,
+        span: Span,
+    ) -> Proof<()> {
+        if !claim.any_leaf(|leaf| matches!(leaf, Leaf::Content { .. })) {
+            return Ok(());
+        }
+        let blame =
+            Blame::new(Code::Unstable, span, format!("{subject} speaks of a cell that another thread may write"));
+        let mut attempt = Goal::new(claim.clone(), blame.clone()).attempt(state, false);
+        attempt.checks_seen = false;
+        match self.cover(&state.facts, vec![attempt], Appetite::All)?.1 {
+            Some(rest) => Err(self.refuse(state, rest, &blame)),
+            None => Ok(()),
+        }
     }
 
     /// Proves that no one step of another thread breaks a claim that has just been produced into `state`.
@@ -93,10 +117,8 @@ impl<'p> Engine<'p> {
                 attempt.tasks.push(Task::new(claim.clone()));
                 let Some(rest) = self.cover(&stepped.facts, vec![attempt], Appetite::All)?.1 else { continue };
                 let causes = self.causes(rest);
-                let named = causes
-                    .iter()
-                    .map(|cause| &cause.need)
-                    .find(|need| !matches!(need.want, crate::engine::assertions::Want::Fact(Role::Case)));
+                let named =
+                    causes.iter().map(|cause| &cause.need).find(|need| !matches!(need.want, Want::Fact(Role::Case)));
                 let clause = named.map(|need| need.label).filter(|label| !label.text.is_empty());
                 let breaker = match action.name.as_str() {
                     "" => format!("an action of {}", self.declaration(known).title),

@@ -2,13 +2,14 @@
 
 use super::{Observation, Read, Rule};
 use crate::engine::Engine;
+use crate::engine::assertions::resolve;
 use crate::engine::regions::{Ours, pairs};
 use crate::engine::state::{Known, State};
 use crate::lang::{Action, Order, Sort};
 use crate::term::{FieldKey, Term};
 
 /// Older observations of a field are forgotten, which only loses knowledge.
-const MOST_OBSERVATIONS: usize = 6;
+const MOST_OBSERVATIONS: usize = 8;
 
 /// An instant in a region's past or present.
 pub(in crate::engine) struct Instant {
@@ -37,6 +38,7 @@ impl<'p> Engine<'p> {
         let is_latest = |seen: &Observation| {
             (seen.region, seen.id, seen.field, seen.when, seen.superseded)
                 == (known.region, known.id, field, Term::TRUE, Term::FALSE)
+                && seen.earlier.is_none()
         };
         if actions.is_empty() || state.observations.iter().any(is_latest) {
             return Instant::present(known);
@@ -47,7 +49,8 @@ impl<'p> Engine<'p> {
         facts.push(self.reach(known, &after, &known.state));
         for seen in state.observations.iter().filter(|seen| seen.region == known.region) {
             let since = if seen.field == field {
-                seen.superseded.and(self.reach(known, &seen.snapshot, &before))
+                let earlier = seen.earlier.iter().map(|(symbols, fact)| fact.substitute(&pairs(symbols, &before)));
+                seen.superseded.and(self.reach(known, &seen.snapshot, &before)).or(Term::any(earlier))
             } else if seen.acquired && self.carries(known.region, seen.field, field) {
                 self.reach(known, &seen.snapshot, &before).or(after[seen.field].equals(seen.snapshot[seen.field]))
             } else {
@@ -181,9 +184,16 @@ impl<'p> Engine<'p> {
         for (known, field, id) in self.weak_reads(state, fact) {
             let earliest = self.visible_instant(state, &known, field);
             let when = when.and(known.is(known.region, id));
-            let then = crate::engine::assertions::resolve(&state.regions, at_instant(fact, &known, id, &earliest));
-            state.assume(when.implies(then));
-            record(state, &Known { when, ..known }, field, &earliest, false, None);
+            let as_of = |instant: &Instant| resolve(&state.regions, at_instant(fact, &known, id, instant));
+            let any = Instant { state: known.fresh_state(), stale: Term::TRUE };
+            let (first, each) = (as_of(&earliest), as_of(&any));
+            state.assume(when.implies(first));
+            let known = Known { when, ..known };
+            record(state, &known, field, &earliest, false, None);
+            if earliest.stale != Term::FALSE {
+                record(state, &known, field, &Instant::present(&known), false, None).earlier =
+                    Some((any.state.into(), each));
+            }
         }
     }
 
@@ -224,7 +234,14 @@ fn at_instant(fact: Term, known: &Known, id: Term, instant: &Instant) -> Term {
     })
 }
 
-fn record(state: &mut State, known: &Known, field: usize, instant: &Instant, acquired: bool, read: Option<Read>) {
+fn record<'a>(
+    state: &'a mut State,
+    known: &Known,
+    field: usize,
+    instant: &Instant,
+    acquired: bool,
+    read: Option<Read>,
+) -> &'a mut Observation {
     let same_field = |seen: &Observation| (seen.id, seen.field) == (known.id, field);
     if state.observations.iter().filter(|seen| same_field(seen)).count() >= MOST_OBSERVATIONS {
         let alike = |seen: &Observation| same_field(seen) && seen.acquired == acquired;
@@ -242,5 +259,7 @@ fn record(state: &mut State, known: &Known, field: usize, instant: &Instant, acq
         superseded: instant.stale,
         acquired,
         read,
+        earlier: None,
     });
+    state.observations.last_mut().expect("it has just been added")
 }

@@ -101,6 +101,9 @@ pub(super) struct Observation {
     pub acquired: bool,
     /// The read that this was, if it was one.
     pub read: Option<Read>,
+    /// If present, earlier writes may not have been passed after all, but this holds just before each
+    /// that has not: a condition on the symbols beside it.
+    pub earlier: Option<(Rc<[Term]>, Term)>,
 }
 
 impl Observation {
