@@ -123,7 +123,10 @@ impl<'a> State<'a> {
             if interleaved || sequential::is_consistent(&next.memory) {
                 let settled = chosen.and_then(|()| next.settle(machine));
                 let after = &next.threads[index];
-                if settled.is_err() || after.status != Status::Idle || after.effects != thread.effects {
+                let only_read =
+                    after.effects == thread.effects && next.memory.events().len() == self.memory.events().len() + 1;
+                // A read that ends an idle round leads nowhere new.
+                if settled.is_err() || !(only_read && after.status == Status::Idle) {
                     out.push(settled.map(|()| next));
                 }
             }

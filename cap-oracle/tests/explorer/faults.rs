@@ -101,3 +101,9 @@ fn limits_are_reported() {
     let program = cap_core::text::read("function f() assumed; function main() { f(); }").unwrap();
     assert!(explore(&program, "main", Limits::default()).is_err());
 }
+
+#[test]
+fn an_idle_round_can_race() {
+    let waiter = "do { v := [x]; if (v = 0) { w := [y].plain; } } while (v = 0)";
+    assert_eq!(fault(&[waiter, "[x] := 1; [y].plain := 1"]), Some(FaultKind::Race));
+}
