@@ -9,12 +9,13 @@ region Value(r) placed 2 {
 
 region Ready(r, other) placed 3 {
   field ready atomic 2 released;
-  invariant (ready = 0 ? true : other |-> _ frozen &*& Value(other; n) &*& n >= 1);
-  action signal { ready := 1; }
+  guards SIGNAL;
+  invariant (ready = 0 ? true : other |-> _ frozen &*& Value(other) &*& other.value >= 1);
+  action signal by SIGNAL when ready = 0 { ready := 1; }
 }
 
 function write(x, y) strict
-  requires x |-> _ frozen &*& borrowed(y |-> _) &*& Value(x; 0) &*& x@RAISE &*& Ready(y, x);
+  requires x |-> _ frozen &*& borrowed(y |-> _) &*& Value(x; 0) &*& x@RAISE &*& Ready(y, x; 0) &*& y@SIGNAL;
 {
   [x + 1].relaxed := 1;
   [y + 2].release := 1;
