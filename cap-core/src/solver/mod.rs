@@ -26,6 +26,7 @@ pub(crate) struct Solver {
     scopes: Vec<usize>,
     queries: u32,
     unanswered: u32,
+    aside: Option<Box<Solver>>,
 }
 
 enum Answer<T> {
@@ -44,12 +45,26 @@ impl Solver {
         params.set_bool("ctrl_c", false);
         z3.set_params(&params);
         z3.push();
-        Solver { z3, encoder: Encoder::default(), asserted: Vec::new(), scopes: Vec::new(), queries: 0, unanswered: 0 }
+        Solver {
+            z3,
+            encoder: Encoder::default(),
+            asserted: Vec::new(),
+            scopes: Vec::new(),
+            queries: 0,
+            unanswered: 0,
+            aside: None,
+        }
     }
 
     /// Gives the next proof a budget of its own.
     pub fn start_proof(&mut self) {
         (self.queries, self.unanswered) = (0, 0);
+        self.aside.iter_mut().for_each(|aside| aside.start_proof());
+    }
+
+    /// A solver for questions that do not depend on the path, so that this one can keep its stack.
+    pub fn aside(&mut self) -> &mut Solver {
+        self.aside.get_or_insert_with(|| Box::new(Solver::new()))
     }
 
     /// Whether a query of this proof went unanswered, so that its failure may not be the program's fault.

@@ -2,8 +2,9 @@
 //! guards need quantifiers all the time: sets of indices, permissions, the parameters of actions.
 
 use super::arithmetic::Linear;
-use super::{Op, Term};
+use super::{FastMap, Op, Term};
 use crate::lang::Sort;
+use std::cell::RefCell;
 
 /// Past these sizes the quantifier is left to the solver.
 const MOST_POINTS: usize = 48;
@@ -33,6 +34,12 @@ impl Term {
         let renamed: Vec<_> = kept.iter().map(|&symbol| (symbol, Term::fresh(symbol.sort()))).collect();
         let args = renamed.iter().map(|pair| pair.1).chain([body.substitute(&renamed)]).collect();
         Term::make(Op::Exists, args, Sort::Bool)
+    }
+
+    /// Whether this set of integers is not empty.
+    pub fn has_member(self) -> Term {
+        thread_local!(static KNOWN: RefCell<FastMap<Term, Term>> = RefCell::default());
+        KNOWN.with_borrow_mut(|known| *known.entry(self).or_insert_with(|| Term::exists(&[Term::INDEX], self)))
     }
 
     pub fn forall(symbols: &[Term], body: Term) -> Term {

@@ -193,6 +193,23 @@ impl<'p> Attempt<'p> {
         }
     }
 
+    /// Whether one of two branches has an unknown that also matters outside it.
+    fn share_unknowns(&self, then: &Claim<'p>, otherwise: &Claim<'p>) -> bool {
+        let unknowns = |claim: &Claim<'p>| {
+            let mut found = Vec::new();
+            let mut conditions = Vec::new();
+            claim.walk(&mut |leaf| found.extend(leaf.terms()), &mut |condition| conditions.push(condition));
+            found.into_iter().chain(conditions).flat_map(|term| term.mentioned(&self.unknown)).collect::<Vec<_>>()
+        };
+        let (first, second) = (unknowns(then), unknowns(otherwise));
+        let either = [&first[..], &second].concat();
+        let states = self.state.regions.iter().flat_map(|known| known.args.iter().chain(known.state.iter()));
+        let mut results = states.chain(self.renamed.iter().map(|(_, name)| name));
+        first.iter().any(|symbol| second.contains(symbol))
+            || results.any(|term| term.mentions(&either))
+            || self.tasks.iter().any(|task| task.claim.any_term(|term| term.mentions(&either)))
+    }
+
     /// How soon to choose for a task that cannot run yet. Choices that bind the most come first.
     fn urgency(&self, task: &Task<'p>) -> u8 {
         match &*task.claim {
@@ -245,12 +262,18 @@ impl<'p> Engine<'p> {
     /// Runs each task of this phase that needs no choice, and says whether there was one.
     fn sweep(&mut self, attempt: &mut Attempt<'p>, phase: Phase) -> bool {
         let mut ran = false;
-        for task in std::mem::take(&mut attempt.tasks) {
-            if phase_of(&task.claim) == phase && self.run(attempt, &task) {
-                ran = true;
-            } else {
-                attempt.tasks.push(task);
+        // New tasks go to the end, and wait for the next sweep.
+        let (mut at, mut end) = (0, attempt.tasks.len());
+        while at < end {
+            if phase_of(&attempt.tasks[at].claim) == phase {
+                let task = attempt.tasks.remove(at);
+                if self.run(attempt, &task) {
+                    (ran, end) = (true, end - 1);
+                    continue;
+                }
+                attempt.tasks.insert(at, task);
             }
+            at += 1;
         }
         ran
     }
@@ -265,8 +288,7 @@ impl<'p> Engine<'p> {
                 }
                 let condition = self.solver.decide(&attempt.context.with(task.when), condition);
                 // A value that is found in one branch may be wrong for the other.
-                let shares_unknown = || task.claim.any_term(|term| !attempt.is_fixed(attempt.current(term)));
-                if ![Term::TRUE, Term::FALSE].contains(&condition) && shares_unknown() {
+                if ![Term::TRUE, Term::FALSE].contains(&condition) && attempt.share_unknowns(then, otherwise) {
                     return false;
                 }
                 attempt.tasks.extend([task.under(condition, then), task.under(condition.not(), otherwise)]);

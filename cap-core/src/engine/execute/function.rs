@@ -116,7 +116,8 @@ impl<'p> Engine<'p> {
         entry: &State<'p>,
         contract: &Scope<'p>,
     ) -> Proof<()> {
-        let scope = contract.clone().with(&function.results, &fresh(&function.results));
+        let results = fresh(&function.results);
+        let scope = contract.clone().with(&function.results, &results);
         let ensures = scope.with_old(self.activation.entry.clone()).claim(&function.ensures);
         if !ensures.reads_shared_state() {
             return Ok(());
@@ -128,6 +129,7 @@ impl<'p> Engine<'p> {
         self.refresh(&mut state, &[]);
         self.interfere(&mut state, true);
         self.receive(&mut state, &ensures, Producing::Contract(None));
+        self.types.iter_mut().for_each(|info| info.drop_hints_about(&results));
         self.require_stable(&state, &ensures, None, &format!("the postcondition of {}", function.title), function.span)
     }
 

@@ -112,9 +112,10 @@ impl<'p> Template<'p> {
         }
     }
 
-    pub fn head(&self) -> State<'p> {
+    pub fn head(&self, engine: &mut Engine<'p>) -> State<'p> {
         let mut head = self.entry.clone();
-        head.assume(Term::all(self.facts.iter().copied()));
+        let first: Vec<_> = self.entry.regions.iter().flat_map(|known| known.state.to_vec()).collect();
+        head.assume(Term::all(engine.without_redundant(self.facts.clone(), &first, &self.states.concat())));
         // The value on arrival is simpler to work with than a symbol that equals it.
         let value = |when: Term, first: Term, symbol: Term| {
             if self.facts.contains(&when.implies(symbol.equals(first))) { first } else { symbol }
@@ -142,7 +143,6 @@ impl<'p> Template<'p> {
 
     /// Drops the guesses that do not hold of a state that arrives at the head, and says whether there were any.
     pub fn weaken_to(&mut self, engine: &mut Engine<'p>, mut state: State<'p>) -> bool {
-        engine.settle(&mut state);
         let mut values: Vec<_> = self.locals.iter().map(|&(slot, symbol)| (symbol, state.locals[slot])).collect();
         let mut guesses =
             if self.infers_frame { self.frame_guesses(engine, &mut state, &mut values) } else { Vec::new() };

@@ -40,8 +40,8 @@ impl<'p> Engine<'p> {
 
     fn give_invariant(&mut self, repetition: &'p Loop, paths: Paths<'p>, moment: &str, span: Span) -> Proof<Paths<'p>> {
         self.run_each(paths, |engine, mut state| {
-            engine.settle(&mut state);
             let Some(invariant) = &repetition.invariant else { return Ok(vec![state]) };
+            engine.settle(&mut state);
             let blame = Blame::new(Code::LoopInvariant, span, format!("the loop invariant may be broken {moment}"));
             let goal = Goal::new(engine.scope(&state).claim(invariant), blame);
             Ok(engine.establish(state, &goal)?.into_iter().map(|(outcome, _)| outcome.state).collect())
@@ -56,11 +56,12 @@ impl<'p> Engine<'p> {
         mut frame: State<'p>,
         span: Span,
     ) -> Proof<Vec<Jump<'p>>> {
-        self.settle(&mut frame);
         let hidden = (repetition.frame == Frame::Hidden).then(|| self.hide(&mut frame));
+        // Without an invariant, the head stands for the instant of the last step before it.
+        frame.settled = repetition.invariant.is_some();
         let mut template = Template::new(self, repetition, frame);
         loop {
-            let mut head = template.head();
+            let mut head = template.head(self);
             for fact in &repetition.trusted {
                 head.assume(self.eval(&head, fact));
             }

@@ -72,6 +72,7 @@ impl<'p> Engine<'p> {
                 if kept.is_empty() {
                     let candidates = self.candidates(known, &generic, ours);
                     kept = self.keep_inductive(&facts, candidates, &generic, &later, step);
+                    kept = self.without_redundant(kept, &known.state, &generic);
                     kept.push(Term::all_equal(&known.state, &generic).or(moves));
                 }
                 Term::all(kept)
@@ -111,16 +112,19 @@ impl<'p> Engine<'p> {
         }
     }
 
+    /// Drops the facts that follow from how each field by itself may change. They would slow every later query.
+    pub(in crate::engine) fn without_redundant(&mut self, facts: Vec<Term>, now: &[Term], later: &[Term]) -> Vec<Term> {
+        let simple = trends(now, later);
+        let (mut kept, rest): (Vec<_>, Vec<_>) = facts.into_iter().partition(|fact| simple.contains(fact));
+        let broken: Vec<_> = rest.iter().map(|fact| fact.not()).collect();
+        let matter = self.solver.aside().allows_each(&Facts::default().with(Term::all(kept.clone())), &broken);
+        kept.extend(rest.into_iter().zip(matter).filter(|(_, matters)| *matters).map(|(fact, _)| fact));
+        kept
+    }
+
     /// Facts that may relate the region's present state to a `later` one. All hold if nothing changes.
     pub(in crate::engine) fn candidates(&self, known: &Known, later: &[Term], ours: &Ours<'p>) -> Vec<Term> {
-        let mut candidates = Vec::new();
-        for (&now, &then) in known.state.iter().zip(later) {
-            candidates.push(now.equals(then));
-            match now.sort() {
-                Sort::Int => candidates.extend([now.at_most(then), then.at_most(now)]),
-                _ => candidates.extend([now.implies(then), then.implies(now)]),
-            }
-        }
+        let mut candidates = trends(&known.state, later);
         let generic = &self.types[known.region].generic;
         let conditions = self.conditions(known.region, ours);
         let now = Term::substitute_each(&conditions, &generic.renamed_to(known));
@@ -194,4 +198,13 @@ pub(in crate::engine) fn pairs(from: &[Term], to: &[Term]) -> Vec<(Term, Term)> 
 /// Nothing follows for the thread from such a leaf, yet each may be an alias of all the others.
 fn is_of_unnamed_region(leaf: &Leaf, existential: &[Term]) -> bool {
     matches!(leaf, Leaf::Region { id, .. } | Leaf::Guard { id, .. } if existential.contains(id))
+}
+
+/// That a field stays as it is, or moves one way only.
+fn trends(now: &[Term], later: &[Term]) -> Vec<Term> {
+    let each = now.iter().zip(later).flat_map(|(&now, &then)| match now.sort() {
+        Sort::Int => [now.equals(then), now.at_most(then), then.at_most(now)],
+        _ => [now.equals(then), now.implies(then), then.implies(now)],
+    });
+    each.collect()
 }

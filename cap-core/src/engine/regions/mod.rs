@@ -87,6 +87,11 @@ impl TypeInfo {
         }
     }
 
+    pub fn drop_hints_about(&mut self, symbols: &[Term]) {
+        self.hints.retain(|hint| !hint.mentions(symbols));
+        self.summary.forget_reach();
+    }
+
     /// Forgets what the last function's assertions mentioned, so that no verdict depends on the order of items.
     pub fn forget_hints(&mut self) {
         self.hints.truncate(self.declared_hints);

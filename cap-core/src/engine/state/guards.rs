@@ -67,14 +67,14 @@ impl<'p> GuardKey<'p> {
 
     pub fn is_some(self, amount: Term) -> Term {
         match self.kind {
-            GuardKind::Indexed => Term::exists(&[Term::INDEX], amount),
+            GuardKind::Indexed => amount.has_member(),
             _ => amount.differs(self.none()),
         }
     }
 
     pub fn is_full(self, amount: Term) -> Term {
         match self.kind {
-            GuardKind::Indexed => Term::forall(&[Term::INDEX], amount),
+            GuardKind::Indexed => amount.not().has_member().not(),
             _ => amount.equals(self.full()),
         }
     }

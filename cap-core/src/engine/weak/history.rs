@@ -138,17 +138,24 @@ impl<'p> Engine<'p> {
             if !state.observations.iter().any(matters) {
                 continue;
             }
-            let between = known.fresh_state();
-            let reached = preserved.substitute(&pairs(&self.types[known.region].generic.state, &between));
-            let writers = self.writers(known.region, field);
-            let step = self.foreign_step(&known.at(&between), &known.fresh_state(), &writers, ours);
-            let writes = Term::all([known.when, reached, step]);
-            if self.solver.allows(&state.facts, writes) {
-                let written = Term::fresh(Sort::Bool);
-                state.assume(written.implies(writes));
-                for seen in state.observations.iter_mut().filter(|seen| matters(seen)) {
-                    seen.superseded = seen.superseded.or(written.and(seen.id.equals(known.id)));
+            let generic = &self.types[known.region].generic.state;
+            let seems_fixed = preserved.conjuncts().contains(&known.state[field].equals(generic[field]));
+            let is_conditional = ours.exclusive.0.iter().any(|&(key, amount)| key.is_some(amount) != Term::TRUE);
+            let written = Term::fresh(Sort::Bool);
+            // The details of the write are worth their cost only if they may rule it out.
+            if seems_fixed || is_conditional {
+                let between = known.fresh_state();
+                let reached = preserved.substitute(&pairs(generic, &between));
+                let writers = self.writers(known.region, field);
+                let step = self.foreign_step(&known.at(&between), &known.fresh_state(), &writers, ours);
+                let writes = Term::all([known.when, reached, step]);
+                if !self.solver.allows(&state.facts, writes) {
+                    continue;
                 }
+                state.assume(written.implies(writes.or(Term::bool(!is_conditional))));
+            }
+            for seen in state.observations.iter_mut().filter(|seen| matters(seen)) {
+                seen.superseded = seen.superseded.or(written.and(seen.id.equals(known.id)));
             }
         }
     }

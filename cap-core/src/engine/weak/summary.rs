@@ -23,6 +23,12 @@ struct Reach {
     holds: Term,
 }
 
+impl Summary {
+    pub fn forget_reach(&mut self) {
+        self.reach = None;
+    }
+}
+
 impl<'p> Engine<'p> {
     pub(in crate::engine) fn uses(&self, region: usize, field: usize) -> Option<AtomicUse> {
         match self.program.regions[region].fields[field].kind {
@@ -42,7 +48,8 @@ impl<'p> Engine<'p> {
                 let actions: Vec<_> = self.declaration(known).actions.iter().collect();
                 let step = self.foreign_step(&generic.at(&later), &next, &actions, &Ours::default());
                 let candidates = self.candidates(&generic, &later, &Ours::default());
-                let holds = Term::all(self.keep_inductive(&Facts::default(), candidates, &later, &next, step));
+                let kept = self.keep_inductive(&Facts::default(), candidates, &later, &next, step);
+                let holds = Term::all(self.without_redundant(kept, &generic.state, &later));
                 let reach = Reach { hints, later, holds };
                 self.types[known.region].summary.reach = Some(reach.clone());
                 reach
@@ -101,7 +108,7 @@ impl<'p> Engine<'p> {
         let actions = [&declaration.actions[action]];
         let (step, shapes) = self.foreign_placed_step(&generic, &generic.fresh_state(), &actions, &Ours::default());
         let [before, after] = shapes.map(|shape| shape.heap.guards.purse(generic.id, Hold::Owned).amount(key));
-        let withdraws = self.solver.allows(&Facts::default(), step.and(key.contains(after, before).not()));
+        let withdraws = self.solver.aside().allows(&Facts::default(), step.and(key.contains(after, before).not()));
         self.types[region].summary.withdraws.insert((action, guard), withdraws);
         withdraws
     }
