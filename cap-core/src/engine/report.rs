@@ -129,6 +129,7 @@ impl<'p> Engine<'p> {
 
     pub(super) fn with_values(&mut self, draft: Draft) -> Box<Failure> {
         let Draft { facts, mut failure, relevant } = draft;
+        self.solver.confirm(&facts);
         if !self.solver.in_doubt() {
             let (names, terms): (Vec<_>, Vec<_>) = relevant.into_iter().unzip();
             let values = self.solver.least_values(&facts, &terms);

@@ -69,6 +69,9 @@ impl Encoder {
             Op::Sum(coefficients, constant) => self.sum(args.iter().zip(coefficients.iter().copied()), *constant),
             Op::Add => Int::add(&[self.int(args[0]), self.int(args[1])]),
             Op::Mul => Int::mul(&[self.int(args[0]), self.int(args[1])]),
+            Op::Div | Op::Mod if args[1].as_int().is_none() => {
+                divide(&self.int(args[0]), &self.int(args[1]), node.op == Op::Mod)
+            }
             Op::Div => self.int(args[0]).div(self.int(args[1])),
             Op::Mod => self.int(args[0]).modulo(self.int(args[1])),
             Op::Ite => self.bool(args[0]).ite(&self.int(args[1]), &self.int(args[2])),
@@ -169,6 +172,21 @@ impl Encoder {
         }
         if summands.len() == 1 { summands.remove(0) } else { Int::add(&summands) }
     }
+}
+
+/// A quotient or remainder, clamped to bounds that it is within anyway, since Z3 often cannot find them.
+fn divide(dividend: &Int, divisor: &Int, remainder: bool) -> Int {
+    let zero = number(0);
+    let size = |value: &Int| value.ge(&zero).ite(value, &value.unary_minus());
+    let (value, low, high) = if remainder {
+        let below_divisor = Int::sub(&[size(divisor), number(1)]);
+        let fits = Bool::and(&[dividend.ge(&zero), dividend.le(&below_divisor)]);
+        (dividend.modulo(divisor), fits.ite(dividend, &zero), fits.ite(dividend, &below_divisor))
+    } else {
+        let natural = dividend.ge(&zero).eq(divisor.gt(&zero));
+        (dividend.div(divisor), natural.ite(&zero, &size(dividend).unary_minus()), natural.ite(&size(dividend), &zero))
+    };
+    divisor.eq(&zero).ite(&value, &value.lt(&low).ite(&low, &value.gt(&high).ite(&high, &value)))
 }
 
 fn number(value: i128) -> Int {

@@ -10,13 +10,14 @@ use crate::term::Term;
 use encode::Encoder;
 use facts::Link;
 use std::rc::Rc;
-use z3::{Model, Params, SatResult};
+use z3::{Model, Params, SatResult, StatisticsValue};
 
 /// Z3's resource budget for one query. Unlike a clock, it gives the same verdict on every machine.
-const QUERY_BUDGET: u32 = 8_000_000;
-/// How many queries of one proof may end without an answer.
-const MOST_UNANSWERED: u32 = 3;
-const MOST_QUERIES: u32 = 100_000;
+const QUERY_BUDGET: u32 = 4_000_000;
+const MOST_QUERIES: u32 = 50_000;
+/// Z3's resource budget for one proof, and after how many queries it is looked at.
+const PROOF_BUDGET: u32 = 40_000_000;
+const QUERIES_PER_AUDIT: u32 = 16;
 
 pub(crate) struct Solver {
     z3: z3::Solver,
@@ -25,7 +26,10 @@ pub(crate) struct Solver {
     asserted: Vec<Rc<Link>>,
     scopes: Vec<usize>,
     queries: u32,
-    unanswered: u32,
+    doubt: bool,
+    /// Z3's count of resources when the proof started, and how many it has used since.
+    start: u32,
+    used: u32,
     aside: Option<Box<Solver>>,
 }
 
@@ -43,6 +47,8 @@ impl Solver {
         // Otherwise Z3 answers an undecided query by starting over with a solver that runs on a clock.
         params.set_u32("solver2_unknown", 0);
         params.set_bool("ctrl_c", false);
+        // The newer arithmetic solver can run on for ever on nonlinear queries, whatever its budget.
+        params.set_u32("arith.solver", 2);
         z3.set_params(&params);
         z3.push();
         Solver {
@@ -51,14 +57,16 @@ impl Solver {
             asserted: Vec::new(),
             scopes: Vec::new(),
             queries: 0,
-            unanswered: 0,
+            doubt: false,
+            start: 0,
+            used: 0,
             aside: None,
         }
     }
 
     /// Gives the next proof a budget of its own.
     pub fn start_proof(&mut self) {
-        (self.queries, self.unanswered) = (0, 0);
+        (self.queries, self.doubt, self.start, self.used) = (0, false, self.resources(), 0);
         self.aside.iter_mut().for_each(|aside| aside.start_proof());
     }
 
@@ -67,13 +75,26 @@ impl Solver {
         self.aside.get_or_insert_with(|| Box::new(Solver::new()))
     }
 
-    /// Whether a query of this proof went unanswered, so that its failure may not be the program's fault.
+    /// Whether a query of this proof ran out of budget, so that its failure may not be the program's fault.
     pub fn in_doubt(&self) -> bool {
-        self.unanswered > 0
+        self.doubt
+    }
+
+    /// Casts doubt on a failure, unless the cases that it happens in are sure to exist.
+    pub fn confirm(&mut self, facts: &Facts) {
+        self.doubt |= matches!(self.query(facts, Term::TRUE, None::<fn(&Model, &mut Encoder)>), Answer::Unknown);
     }
 
     pub fn exhausted(&self) -> bool {
-        self.unanswered >= MOST_UNANSWERED || self.queries >= MOST_QUERIES
+        self.queries >= MOST_QUERIES || self.used >= PROOF_BUDGET
+    }
+
+    fn resources(&self) -> u32 {
+        match self.z3.get_statistics().value("rlimit count") {
+            Some(StatisticsValue::UInt(count)) => count,
+            Some(StatisticsValue::Double(count)) => count as u64 as u32,
+            None => 0,
+        }
     }
 
     pub fn proves(&mut self, facts: &Facts, goal: Term) -> bool {
@@ -173,7 +194,7 @@ impl Solver {
                 Sort::Permission | Sort::Fraction => return None,
             };
             facts.assume(term.equals(value));
-            (!self.in_doubt()).then_some(shown)
+            matches!(self.query(&facts, Term::TRUE, None::<fn(&Model, &mut Encoder)>), Answer::Sat(_)).then_some(shown)
         };
         terms.iter().map(&mut value_of).collect()
     }
@@ -214,10 +235,13 @@ impl Solver {
             return Answer::Unsat;
         }
         if self.exhausted() {
-            self.unanswered += 1;
+            self.doubt = true;
             return Answer::Unknown;
         }
         self.queries += 1;
+        if self.queries.is_multiple_of(QUERIES_PER_AUDIT) {
+            self.used = self.resources().wrapping_sub(self.start);
+        }
         self.follow(facts);
         self.z3.push();
         self.z3.assert(self.encoder.bool(condition));
@@ -225,7 +249,9 @@ impl Solver {
             SatResult::Unsat => Answer::Unsat,
             SatResult::Sat => Answer::Sat(read.and_then(|read| Some(read(&self.z3.get_model()?, &mut self.encoder)))),
             SatResult::Unknown => {
-                self.unanswered += 1;
+                let used = self.resources().wrapping_sub(self.start);
+                self.doubt |= used.wrapping_sub(self.used) >= QUERY_BUDGET;
+                self.used = used;
                 Answer::Unknown
             }
         };

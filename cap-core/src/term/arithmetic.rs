@@ -105,8 +105,27 @@ impl Term {
         match (self.as_int(), other.as_int()) {
             (_, Some(1)) => self,
             (Some(left), Some(right)) if right > 0 => Term::int(left.div_euclid(right)),
+            (None, Some(divisor)) if divisor > 0 => self.div_by_constant(divisor),
             _ => Term::make(Op::Div, vec![self, other], self.sort()),
         }
+    }
+
+    /// Sums that differ by a constant share one quotient, since each quotient costs the solver a search.
+    fn div_by_constant(self, divisor: i128) -> Term {
+        let Linear { parts, constant } = Linear::of(self);
+        let (whole, rest): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| part.1 % divisor == 0);
+        let whole = whole.into_iter().map(|(atom, factor)| (atom, factor / divisor)).collect();
+        let whole = Linear { parts: whole, constant: constant.div_euclid(divisor) }.into_term();
+        if rest.is_empty() {
+            return whole;
+        }
+        let rest = Linear { parts: rest, constant: 0 }.into_term();
+        let quotient = Term::make(Op::Div, vec![rest, Term::int(divisor)], Sort::Int);
+        let carry = match constant.rem_euclid(divisor) {
+            0 => Term::FALSE,
+            extra => Term::int(divisor - extra).at_most(rest.add_scaled(-divisor, quotient)),
+        };
+        whole.add(quotient).add(carry.to_cell())
     }
 
     pub fn modulo(self, other: Term) -> Term {

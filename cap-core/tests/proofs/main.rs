@@ -108,10 +108,16 @@ fn count_files(folder: &str) -> usize {
 
 folder!(rules:
     actions atomic_blocks blocks calls cases cells counting_guards creation destruction fraction_guards indexed_guards
-    loops nested_regions permission_guards predicates pure stability strict sum_guards threads unique_guards
+    loops nested_regions nonlinear permission_guards predicates pure stability strict sum_guards threads unique_guards
     well_formed
 );
 
 folder!(programs:
     clock dial handshake latch mutex pool readers refcount stack tally turnstile chain
+);
+
+folder!(placed: contents lifetime loans steps);
+
+folder!(orderings:
+    knowledge once protected_fields readers reference_count spin_lock stale_loads ticket_lock two_fields write_order
 );

@@ -204,8 +204,11 @@ impl<'p> Attempt<'p> {
         let (first, second) = (unknowns(then), unknowns(otherwise));
         let either = [&first[..], &second].concat();
         let states = self.state.regions.iter().flat_map(|known| known.args.iter().chain(known.state.iter()));
+        let reads_open_state = (then.reads_shared_state() || otherwise.reads_shared_state())
+            && states.clone().any(|&term| !self.is_fixed(self.current(term)));
         let mut results = states.chain(self.renamed.iter().map(|(_, name)| name));
-        first.iter().any(|symbol| second.contains(symbol))
+        reads_open_state
+            || first.iter().any(|symbol| second.contains(symbol))
             || results.any(|term| term.mentions(&either))
             || self.tasks.iter().any(|task| task.claim.any_term(|term| term.mentions(&either)))
     }

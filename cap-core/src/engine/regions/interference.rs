@@ -65,7 +65,9 @@ impl<'p> Engine<'p> {
             |by: &[(GuardKey<'p>, Term)]| Purse::coexist(&declaration.guards, &[&ours.exclusive, &Purse(by.to_vec())]);
         let direct = self.layout(known.region).is_none().then(|| self.abstract_steps(known, &generic, &may_have));
         let preserved = match direct {
-            Some(closure) if self.types[known.region].finite.is_some() => closure,
+            Some(closure) if self.types[known.region].finite.is_some() || self.is_transitive(known.region, ours) => {
+                closure
+            }
             _ => {
                 let step = self.foreign_step(&known.at(&generic), &later, &actions, ours);
                 let mut kept = self.keep_inductive(&facts, direct.into_iter().collect(), &generic, &later, step);
@@ -88,6 +90,24 @@ impl<'p> Engine<'p> {
             .collect();
         state.assume(known.when.implies(preserved.substitute(&pairs(&generic, &later))));
         later
+    }
+
+    /// Whether two steps of other threads on an abstract region are always one, as Caper requires of its users.
+    fn is_transitive(&mut self, region: usize, ours: &Ours<'p>) -> bool {
+        let generic = self.types[region].generic.clone();
+        let algebra = &self.declaration(&generic).guards;
+        let may_have = |by: &[(GuardKey<'p>, Term)]| Purse::coexist(algebra, &[&ours.exclusive, &Purse(by.to_vec())]);
+        let held: Vec<_> =
+            algebra.declared().into_iter().map(|guard| ours.exclusive.amount(GuardKey::of(guard))).collect();
+        if let Some(&known) = self.types[region].transitive.get(&held) {
+            return known;
+        }
+        let (second, third) = (generic.fresh_state(), generic.fresh_state());
+        let [first, next, both] = [(&generic.state[..], &second), (&second, &third), (&generic.state, &third)]
+            .map(|(from, to)| self.abstract_steps(&generic.at(from), to, &may_have));
+        let transitive = self.solver.aside().proves(&Facts::default(), first.and(next).implies(both));
+        self.types[region].transitive.insert(held, transitive);
+        transitive
     }
 
     /// The largest subset of the candidates, which speak of `before`, that `step` preserves.

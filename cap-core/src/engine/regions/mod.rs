@@ -16,7 +16,7 @@ use super::state::Known;
 use super::weak::Summary;
 use super::{Engine, Rule};
 use crate::lang::{Atom, AtomicUse, FieldKind, GuardAlgebra, GuardDecl, Label, Program, RegionType, Sort};
-use crate::term::Term;
+use crate::term::{FastMap, Term};
 use std::rc::Rc;
 
 /// With more states than this, a region's actions are treated as if there were infinitely many.
@@ -35,6 +35,8 @@ pub(super) struct TypeInfo {
     pub hints: Vec<Term>,
     declared_hints: usize,
     pub summary: Summary,
+    /// Whether others' actions are transitive, for each amount of its guards that this thread has held.
+    transitive: FastMap<Vec<Term>, bool>,
 }
 
 impl TypeInfo {
@@ -84,6 +86,7 @@ impl TypeInfo {
             declared_hints: hints.len(),
             hints,
             summary: Summary::default(),
+            transitive: FastMap::default(),
         }
     }
 

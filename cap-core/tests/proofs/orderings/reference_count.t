@@ -15,7 +15,7 @@ function create() strict
 {
   r := alloc(3);
   [r + 1].plain := 1;
-  //~ CAP201: := 1 => := 0
+  //~ CAP208: := 1 => := 0
   return r;
 }
 
