@@ -1,0 +1,56 @@
+pub mod option {
+    #[derive(Clone, Copy, PartialEq)]
+    pub enum Option<T> { None, Some(T) }
+
+    impl<T> Option<T> {
+        pub fn is_some(&self) -> bool { match *self { Some(_) => true, None => false } }
+        pub fn is_none(&self) -> bool { match *self { Some(_) => false, None => true } }
+        pub fn is_some_and<F: FnOnce(T) -> bool>(self, test: F) -> bool { match self { Some(value) => test(value), None => false } }
+        pub fn as_ref(&self) -> Option<&T> { match *self { Some(ref value) => Some(value), None => None } }
+        pub fn as_mut(&mut self) -> Option<&mut T> { match *self { Some(ref mut value) => Some(value), None => None } }
+        pub fn unwrap(self) -> T { match self { Some(value) => value, None => panic!() } }
+        pub fn expect(self, message: &str) -> T { self.unwrap() }
+        pub unsafe fn unwrap_unchecked(self) -> T { match self { Some(value) => value, None => crate::hint::unreachable_unchecked() } }
+        pub fn unwrap_or(self, other: T) -> T { match self { Some(value) => value, None => other } }
+        pub fn unwrap_or_else<F: FnOnce() -> T>(self, make: F) -> T { match self { Some(value) => value, None => make() } }
+        pub fn unwrap_or_default(self) -> T where T: Default { match self { Some(value) => value, None => T::default() } }
+        pub fn map<U, F: FnOnce(T) -> U>(self, change: F) -> Option<U> { match self { Some(value) => Some(change(value)), None => None } }
+        pub fn map_or<U, F: FnOnce(T) -> U>(self, other: U, change: F) -> U { match self { Some(value) => change(value), None => other } }
+        pub fn and_then<U, F: FnOnce(T) -> Option<U>>(self, next: F) -> Option<U> { match self { Some(value) => next(value), None => None } }
+        pub fn filter<F: FnOnce(&T) -> bool>(self, test: F) -> Option<T> {
+            if let Some(value) = self { if test(&value) { return Some(value); } }
+            None
+        }
+        pub fn or(self, other: Option<T>) -> Option<T> { match self { Some(value) => Some(value), None => other } }
+        pub fn or_else<F: FnOnce() -> Option<T>>(self, make: F) -> Option<T> { match self { Some(value) => Some(value), None => make() } }
+        pub fn ok_or<E>(self, error: E) -> Result<T, E> { match self { Some(value) => Ok(value), None => Err(error) } }
+        pub fn ok_or_else<E, F: FnOnce() -> E>(self, make: F) -> Result<T, E> { match self { Some(value) => Ok(value), None => Err(make()) } }
+        pub fn take(&mut self) -> Option<T> { crate::mem::replace(self, None) }
+        pub fn replace(&mut self, value: T) -> Option<T> { crate::mem::replace(self, Some(value)) }
+    }
+
+    impl<T> Option<&T> {
+        pub fn copied(self) -> Option<T> { match self { Some(value) => Some(*value), None => None } }
+    }
+}
+
+pub mod result {
+    #[derive(Clone, Copy, PartialEq)]
+    pub enum Result<T, E> { Ok(T), Err(E) }
+
+    impl<T, E> Result<T, E> {
+        pub fn is_ok(&self) -> bool { match *self { Ok(_) => true, Err(_) => false } }
+        pub fn is_err(&self) -> bool { match *self { Ok(_) => false, Err(_) => true } }
+        pub fn ok(self) -> Option<T> { match self { Ok(value) => Some(value), Err(_) => None } }
+        pub fn err(self) -> Option<E> { match self { Ok(_) => None, Err(error) => Some(error) } }
+        pub fn as_ref(&self) -> Result<&T, &E> { match *self { Ok(ref value) => Ok(value), Err(ref error) => Err(error) } }
+        pub fn unwrap(self) -> T { match self { Ok(value) => value, Err(_) => panic!() } }
+        pub fn expect(self, message: &str) -> T { self.unwrap() }
+        pub fn unwrap_err(self) -> E { match self { Ok(_) => panic!(), Err(error) => error } }
+        pub fn unwrap_or(self, other: T) -> T { match self { Ok(value) => value, Err(_) => other } }
+        pub fn unwrap_or_else<F: FnOnce(E) -> T>(self, make: F) -> T { match self { Ok(value) => value, Err(error) => make(error) } }
+        pub fn map<U, F: FnOnce(T) -> U>(self, change: F) -> Result<U, E> { match self { Ok(value) => Ok(change(value)), Err(error) => Err(error) } }
+        pub fn map_err<U, F: FnOnce(E) -> U>(self, change: F) -> Result<T, U> { match self { Ok(value) => Ok(value), Err(error) => Err(change(error)) } }
+        pub fn and_then<U, F: FnOnce(T) -> Result<U, E>>(self, next: F) -> Result<U, E> { match self { Ok(value) => next(value), Err(error) => Err(error) } }
+    }
+}

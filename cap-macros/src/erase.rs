@@ -1,0 +1,163 @@
+//! Takes the annotations out of an item, and puts the witnesses in.
+
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use std::collections::HashMap;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Attribute, Block, Expr, Item, Path, Stmt};
+
+/// The names that this crate exports.
+pub const NAMES: [&str; 9] =
+    ["verify", "requires", "ensures", "region", "invariant", "atomic", "may_panic", "trusted", "ghost"];
+
+/// What checking adds to an item.
+#[derive(Default)]
+pub struct Additions {
+    /// Dead code for rustc to confirm, by the token number of the name of its function or struct.
+    pub witnesses: HashMap<usize, TokenStream>,
+    /// Other names that imports give to the annotations.
+    pub aliases: Vec<String>,
+}
+
+/// Erases in place, and returns items to put beside this one.
+pub fn erase(item: &mut Item, additions: Additions, number: &dyn Fn(Span) -> Option<usize>) -> TokenStream {
+    let mut eraser = Eraser { additions, number, imports: TokenStream::new() };
+    eraser.item(item)
+}
+
+/// Erases the loop invariants, atomic blocks and ghost steps of a function body.
+#[cfg(feature = "verify")]
+pub fn erase_body(block: &mut Block, aliases: Vec<String>) {
+    let additions = Additions { aliases, ..Additions::default() };
+    Eraser { additions, number: &|_| None, imports: TokenStream::new() }.visit_block_mut(block);
+}
+
+struct Eraser<'a> {
+    additions: Additions,
+    number: &'a dyn Fn(Span) -> Option<usize>,
+    /// An import of each annotation that was erased, so that the user's own is not reported as unused.
+    imports: TokenStream,
+}
+
+impl Eraser<'_> {
+    fn item(&mut self, item: &mut Item) -> TokenStream {
+        match item {
+            Item::Fn(function) => self.function(&mut function.attrs, &function.sig, &mut function.block),
+            Item::Struct(structure) => {
+                self.attributes(&mut structure.attrs);
+                let witness = self.witness(structure.ident.span());
+                return self.beside(witness);
+            }
+            Item::Impl(block) => {
+                for member in &mut block.items {
+                    if let syn::ImplItem::Fn(method) = member {
+                        self.function(&mut method.attrs, &method.sig, &mut method.block);
+                    }
+                }
+                self.attributes(&mut block.attrs);
+            }
+            Item::Mod(module) => {
+                if let Some((_, items)) = &mut module.content {
+                    let beside: Vec<_> = items.iter_mut().map(|item| Item::Verbatim(self.item(item))).collect();
+                    items.extend(beside);
+                }
+                self.attributes(&mut module.attrs);
+            }
+            // An annotation that is left on anything else reports itself.
+            _ => {}
+        }
+        self.beside(TokenStream::new())
+    }
+
+    fn function(&mut self, attributes: &mut Vec<Attribute>, signature: &syn::Signature, body: &mut Block) {
+        self.attributes(attributes);
+        self.visit_block_mut(body);
+        let (imports, witness) = (std::mem::take(&mut self.imports), self.witness(signature.ident.span()));
+        if !imports.is_empty() || !witness.is_empty() {
+            body.stmts.insert(0, Stmt::Item(Item::Verbatim(quote!(#[allow(warnings, unused, clippy::all, clippy::pedantic, clippy::restriction)] { #imports #witness };))));
+        }
+    }
+
+    fn witness(&mut self, name: Span) -> TokenStream {
+        (self.number)(name).and_then(|number| self.additions.witnesses.remove(&number)).unwrap_or_default()
+    }
+
+    fn beside(&mut self, witness: TokenStream) -> TokenStream {
+        let imports = std::mem::take(&mut self.imports);
+        if imports.is_empty() && witness.is_empty() {
+            return imports;
+        }
+        quote!(#[allow(unused)] const _: () = { #imports #witness };)
+    }
+
+    fn keep_import(&mut self, path: &Path) {
+        self.imports.extend(quote!(use #path as _;));
+    }
+
+    fn is_annotation(&self, path: &Path) -> bool {
+        let name = path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default();
+        NAMES.contains(&name.as_str()) || self.additions.aliases.contains(&name)
+    }
+
+    fn attributes(&mut self, attributes: &mut Vec<Attribute>) {
+        for mut attribute in std::mem::take(attributes) {
+            if self.is_annotation(attribute.path()) {
+                self.keep_import(attribute.path());
+                continue;
+            }
+            if let Some((condition, inner)) = conditional(&attribute) {
+                let (ours, others): (Vec<_>, Vec<_>) = inner.iter().partition(|meta| self.is_annotation(meta.path()));
+                if !ours.is_empty() {
+                    let (ours, others) = (ours.iter().map(|meta| meta.path()), others.iter());
+                    self.imports.extend(quote!(#(#[cfg(#condition)] use #ours as _;)*));
+                    attribute.meta = syn::parse_quote!(cfg_attr(#condition, #(#others,)* allow(unused_attributes)));
+                }
+            }
+            attributes.push(attribute);
+        }
+    }
+}
+
+/// The condition and the attributes of a `cfg_attr`.
+pub fn conditional(attribute: &Attribute) -> Option<(syn::Meta, Vec<syn::Meta>)> {
+    if !attribute.path().is_ident("cfg_attr") {
+        return None;
+    }
+    let parser = syn::punctuated::Punctuated::<syn::Meta, syn::Token![,]>::parse_terminated;
+    let mut parts = attribute.parse_args_with(parser).ok()?.into_iter();
+    Some((parts.next()?, parts.collect()))
+}
+
+impl VisitMut for Eraser<'_> {
+    fn visit_item_mut(&mut self, _nested: &mut Item) {}
+
+    fn visit_stmt_mut(&mut self, statement: &mut Stmt) {
+        match statement {
+            Stmt::Macro(call) if self.is_annotation(&call.mac.path) => {
+                self.keep_import(&call.mac.path);
+                *statement = Stmt::Item(Item::Verbatim(TokenStream::new()));
+            }
+            _ => visit_mut::visit_stmt_mut(self, statement),
+        }
+    }
+
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        match expr {
+            Expr::Macro(call) if self.is_annotation(&call.mac.path) => {
+                self.keep_import(&call.mac.path);
+                *expr = syn::parse_quote!({});
+            }
+            Expr::While(syn::ExprWhile { attrs, .. })
+            | Expr::Loop(syn::ExprLoop { attrs, .. })
+            | Expr::ForLoop(syn::ExprForLoop { attrs, .. })
+            | Expr::Unsafe(syn::ExprUnsafe { attrs, .. }) => self.attributes(attrs),
+            Expr::Block(block) if !block.attrs.is_empty() => {
+                self.attributes(&mut block.attrs);
+                // The braces were there for the attribute, and an empty statement keeps them from a warning.
+                block.block.stmts.insert(0, Stmt::Item(Item::Verbatim(quote!({};))));
+            }
+            _ => {}
+        }
+        visit_mut::visit_expr_mut(self, expr);
+    }
+}

@@ -1,0 +1,214 @@
+//! Calls, method look-up and closures.
+
+use super::coerce::MOST_DEREFS;
+use super::path::{Named, no_method};
+use super::*;
+use crate::error::unsupported;
+use crate::types::{Instance, impls_near};
+use crate::world::{Owner, name_of};
+
+impl Inference {
+    pub(super) fn call(&mut self, call: &syn::ExprCall, expected: Option<&Ty>, span: Span) -> Result<Expr> {
+        if let syn::Expr::Path(path) = &*call.func {
+            match self.named(path)? {
+                Named::Function(instance) => {
+                    return self.apply(instance, None, call.args.iter().collect(), expected, span);
+                }
+                Named::Constructor(ty, variant) => {
+                    return self.build(ty, variant, call.args.iter().enumerate().collect(), expected, span);
+                }
+                Named::Local(_) | Named::Constant(..) | Named::Static(..) => {}
+            }
+        }
+        let mut callee = self.place(&call.func)?;
+        while self.table.resolve(&callee.ty).pointee().is_some() {
+            callee = self.deref(callee)?;
+        }
+        let Some((inputs, output)) = self.callable(&callee.ty).filter(|(inputs, _)| inputs.len() == call.args.len())
+        else {
+            return unsupported(callee.span, format!("calling a value of type `{}`", self.table.resolve(&callee.ty)));
+        };
+        let arguments =
+            call.args.iter().zip(&inputs).map(|(argument, ty)| self.coerced(argument, ty)).collect::<Result<_>>()?;
+        Ok(Expr { kind: Kind::CallValue(Box::new(callee), arguments, inputs, output.clone()), ty: output, span })
+    }
+
+    fn callable(&self, ty: &Ty) -> Option<(Vec<Ty>, Ty)> {
+        match self.table.resolve(ty) {
+            Ty::Closure(label) => self
+                .closures
+                .iter()
+                .find(|closure| closure.0 == label)
+                .map(|closure| (closure.1.clone(), closure.2.clone())),
+            ty => self.generics.bounds.iter().filter(|bound| bound.ty == ty).find_map(|bound| bound.call.clone()),
+        }
+    }
+
+    pub(super) fn method_call(&mut self, call: &syn::ExprMethodCall, span: Span) -> Result<Expr> {
+        let mut receiver = self.expr(&call.receiver, None)?;
+        let (name, first) = (name_of(&call.method), self.known(&receiver.ty, receiver.span)?);
+        let own = call.turbofish.as_ref().map_or(Ok(Vec::new()), |list| self.scope.angled(list))?;
+        for _ in 0..MOST_DEREFS {
+            let ty = self.known(&receiver.ty, receiver.span)?;
+            let mut adjustments = vec![
+                (None, ty.clone()),
+                (Some(false), Ty::reference(false, ty.clone())),
+                (Some(true), Ty::reference(true, ty.clone())),
+            ];
+            if let Ty::Ptr(true, target) = &ty {
+                adjustments.push((None, Ty::Ptr(false, target.clone())));
+            }
+            for (borrow, adjusted) in adjustments {
+                let Some((function, types)) = self.method(&name, &adjusted)? else { continue };
+                let instance = self.instance(function, types, own)?;
+                let receiver = if let Some(mutable) = borrow { self.borrow(receiver, mutable) } else { receiver };
+                return self.apply(instance, Some(receiver), call.args.iter().collect(), None, span);
+            }
+            // A type that the checker cannot see all of may have the method itself.
+            let is_partly_known = ty.adt().is_some_and(|adt| adt.module.is_model() && ty.is_opaque() && !adt.is("Arc"));
+            if is_partly_known || self.deref_target(&ty).is_none() {
+                break;
+            }
+            receiver = self.deref(receiver)?;
+        }
+        Err(no_method(&first, &call.method))
+    }
+
+    /// The method whose `self` has this type, with the types of its `impl`. An inherent one comes first.
+    fn method(&mut self, name: &str, receiver: &Ty) -> Result<Option<(&'static Function, Vec<Ty>)>> {
+        let is_wanted = |function: &&Function| function.name == name && function.syntax.receiver().is_some();
+        for block in impls_near(receiver, None).into_iter().filter(|block| block.item.trait_.is_none()) {
+            let Some(function) = block.functions.borrow().iter().copied().find(is_wanted) else { continue };
+            let Ok(header) = block.header() else { continue };
+            let is_near = |part: &Ty| part.has_head_of(&header.self_ty) || matches!(header.self_ty, Ty::Param(_));
+            if receiver.mentions(&is_near)
+                && let Some(types) = self.fit_impl(block, &function.signature()?.inputs[0], receiver)
+            {
+                return Ok(Some((function, types)));
+            }
+        }
+        for of in self.traits() {
+            let Some(function) = of.functions.borrow().iter().copied().find(is_wanted) else { continue };
+            let (declared, generics) = (&function.signature()?.inputs[0], &self.generics);
+            let this = self.table.attempt(|table| {
+                let this = table.fresh();
+                let fits = table.unify(&declared.substitute(&[("Self".into(), this.clone())]), receiver);
+                (fits && table.resolve(&this).implements(of, generics)).then_some(this)
+            });
+            if let Some(this) = this {
+                return Ok(Some((function, vec![this])));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        instance: Instance,
+        receiver: Option<Expr>,
+        written: Vec<&syn::Expr>,
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> Result<Expr> {
+        let (signature, substitution) = (instance.function.signature()?, instance.substitution()?);
+        let count = written.len() + usize::from(receiver.is_some());
+        if signature.inputs.len() != count {
+            return Err(Code::Type.at(
+                span,
+                format!("the checker expected {} arguments here, and found {count}", signature.inputs.len()),
+            ));
+        }
+        let output = signature.output.substitute(&substitution);
+        // A pointer may yet be coerced, so the expected type says nothing sure of it.
+        if let Some(expected) = expected.filter(|expected| self.table.resolve(expected).adt().is_some()) {
+            self.table.attempt(|table| table.unify(&output, expected).then_some(()));
+        }
+        let (mut arguments, mut inputs) = (Vec::new(), signature.inputs.iter());
+        if let Some((receiver, input)) = receiver.and_then(|receiver| Some((receiver, inputs.next()?))) {
+            arguments.push(self.coerce(receiver, &input.substitute(&substitution))?);
+        }
+        for (syntax, input) in written.into_iter().zip(inputs) {
+            let ty = input.substitute(&substitution);
+            let call = signature
+                .generics
+                .bounds
+                .iter()
+                .filter(|bound| bound.ty == *input)
+                .find_map(|bound| bound.call.as_ref());
+            let Some((takes, gives)) = call else {
+                arguments.push(self.coerced(syntax, &ty)?);
+                continue;
+            };
+            let takes: Vec<_> = takes.iter().map(|ty| ty.substitute(&substitution)).collect();
+            let argument = self.function_argument(syntax, takes, gives.substitute(&substitution))?;
+            arguments.push(self.coerce(argument, &ty)?);
+        }
+        self.choose_impl(&instance)?;
+        Ok(Expr { kind: Kind::Call(instance, arguments), ty: output, span })
+    }
+
+    /// Learns what it can from the only `impl` that a trait's method can come from.
+    fn choose_impl(&mut self, instance: &Instance) -> Result<()> {
+        let Owner::Trait(of) = instance.function.owner else { return Ok(()) };
+        let actual =
+            self.table.resolve(&Ty::Tuple(instance.types[..instance.function.signature()?.inherited].to_vec()));
+        let (before, mut fitting) = (self.table.clone(), Vec::new());
+        for block in impls_near(&actual.arguments()[0], Some(of)) {
+            let Some((header, (_, arguments))) =
+                block.header().ok().and_then(|header| Some((header, header.of.as_ref().filter(|pair| pair.0 == of)?)))
+            else {
+                continue;
+            };
+            let declared = Ty::Tuple(std::iter::once(&header.self_ty).chain(arguments).cloned().collect());
+            if self.fit_impl(block, &declared, &actual).is_some() {
+                fitting.push(std::mem::replace(&mut self.table, before.clone()));
+            }
+        }
+        if fitting.len() == 1 && !matches!(actual.arguments()[0], Ty::Unknown(_)) {
+            self.table = fitting.remove(0);
+        }
+        Ok(())
+    }
+
+    fn function_argument(&mut self, syntax: &syn::Expr, inputs: Vec<Ty>, output: Ty) -> Result<Expr> {
+        let span = syntax.span();
+        match syntax {
+            syn::Expr::Closure(closure) => return self.closure(closure, inputs, output),
+            syn::Expr::Path(path) if matches!(self.named(path)?, Named::Function(_) | Named::Constructor(..)) => {
+                let names: Vec<_> =
+                    (0..inputs.len()).map(|index| quote::format_ident!("__argument{index}", span = span)).collect();
+                let closure = syn::parse_quote_spanned!(span=> |#(#names),*| #path(#(#names),*));
+                return self.unwitnessed(|this| this.closure(&closure, inputs, output));
+            }
+            _ => {}
+        }
+        let argument = self.expr(syntax, None)?;
+        if let Some((takes, gives)) = self.callable(&argument.ty) {
+            self.equate(&Ty::Tuple([takes, vec![gives]].concat()), &Ty::Tuple([inputs, vec![output]].concat()), span)?;
+        }
+        Ok(argument)
+    }
+
+    fn closure(&mut self, closure: &syn::ExprClosure, inputs: Vec<Ty>, output: Ty) -> Result<Expr> {
+        let span = closure.span();
+        if closure.asyncness.is_some() || closure.inputs.len() != inputs.len() {
+            return unsupported(span, "this kind of closure");
+        }
+        if let syn::ReturnType::Type(_, written) = &closure.output {
+            let written = self.written(written)?;
+            self.equate(&written, &output, span)?;
+        }
+        let (first_local, diverges) = (self.locals.len(), self.diverges);
+        let label = self.enter(TargetKind::Function, None, output.clone());
+        let (params, value) = self.scoped(|this| {
+            let params =
+                closure.inputs.iter().zip(&inputs).map(|(param, ty)| this.pattern(param, ty)).collect::<Result<_>>()?;
+            Ok((params, this.coerced(&closure.body, &output)?))
+        })?;
+        self.targets.pop();
+        self.diverges = diverges;
+        self.closures.push((label, inputs, output));
+        let closure = Closure { params, label, value, first_local, moves: closure.capture.is_some() };
+        Ok(Expr { kind: Kind::Closure(Box::new(closure)), ty: Ty::Closure(label), span })
+    }
+}

@@ -1,0 +1,114 @@
+//! Attributes that prove concurrent Rust during `cargo build`.
+//!
+//! ```
+//! #[cap_macros::verify]
+//! mod numbers {
+//!     use cap_macros::{ensures, requires};
+//!
+//!     #[requires(low <= high)]
+//!     #[ensures(low <= result && result <= high)]
+//!     pub fn midpoint(low: u32, high: u32) -> u32 {
+//!         low + (high - low) / 2
+//!     }
+//! }
+//!
+//! assert_eq!(numbers::midpoint(2, 6), 4);
+//! ```
+//!
+//! A function that may overflow, panic, race or break its contract does not build:
+//!
+//! ```compile_fail
+//! #[cap_macros::verify]
+//! fn midpoint(low: u32, high: u32) -> u32 {
+//!     (low + high) / 2
+//! }
+//! ```
+//!
+//! Without the default feature `verify`, the annotations are erased and nothing is proved.
+
+mod bridge;
+mod erase;
+mod error;
+mod expand;
+
+#[cfg(feature = "verify")]
+mod check;
+#[cfg(feature = "verify")]
+mod formula;
+#[cfg(feature = "verify")]
+mod infer;
+#[cfg(feature = "verify")]
+mod lower;
+#[cfg(feature = "verify")]
+mod report;
+#[cfg(feature = "verify")]
+mod rules;
+#[cfg(feature = "verify")]
+mod spec;
+#[cfg(feature = "verify")]
+mod syntax;
+#[cfg(feature = "verify")]
+mod types;
+#[cfg(feature = "verify")]
+mod witness;
+#[cfg(feature = "verify")]
+mod world;
+
+use proc_macro::TokenStream;
+
+/// Checks every function in a function, `impl` or inline `mod`: no data race, memory fault, overflow or
+/// panic, and all invariants kept.
+#[proc_macro_attribute]
+pub fn verify(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("verify", arguments, item)
+}
+
+/// What a function needs from its caller. Its body is checked.
+#[proc_macro_attribute]
+pub fn requires(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("requires", arguments, item)
+}
+
+/// What a function gives to its caller, with `result` and `old(..)`. Its body is checked.
+#[proc_macro_attribute]
+pub fn ensures(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("ensures", arguments, item)
+}
+
+/// Makes each value of a struct a shared region, with guards, an invariant and actions.
+#[proc_macro_attribute]
+pub fn region(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("region", arguments, item)
+}
+
+/// What each value of a struct owns, or what holds at the head of a loop.
+#[proc_macro_attribute]
+pub fn invariant(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("invariant", arguments, item)
+}
+
+/// Says that a function or block changes shared state in one step at most, and may describe that step.
+#[proc_macro_attribute]
+pub fn atomic(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("atomic", arguments, item)
+}
+
+/// Allows a function to panic. Its body is checked, and invariants must hold after unwinding.
+#[proc_macro_attribute]
+pub fn may_panic(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("may_panic", arguments, item)
+}
+
+/// Assumes a function's contract without checking its body.
+#[proc_macro_attribute]
+pub fn trusted(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("trusted", arguments, item)
+}
+
+/// A proof step in a checked function: `ghost!(region.action(..))` or `ghost!(assert(..))`.
+#[proc_macro]
+pub fn ghost(_step: TokenStream) -> TokenStream {
+    // A checked function erases its steps, so this one is somewhere else.
+    let code = error::Code::Misplaced as u16;
+    bridge::refuse(&format!("[CAP{code}] `ghost!` must be a statement of a checked function"))
+}

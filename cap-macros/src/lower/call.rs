@@ -1,0 +1,264 @@
+//! Calls: by contract, or by inlining the model of the standard library.
+
+use super::usage::{Style, Unwinding, is_on_atomic};
+use super::*;
+use crate::error::{Code as Refusal, unsupported};
+use crate::formula::{FALSE, equal};
+use crate::infer::{self, Kind, PatternKind};
+use crate::spec::values;
+use crate::types::Instance;
+use crate::world::{Constant, Owner};
+use lang::{Call, Lend};
+use spec::Declaration;
+
+const MOST_FRAMES: usize = 64;
+
+pub enum Argument {
+    Value(Value),
+    /// What a reference points to.
+    Place(Box<Place>),
+}
+
+impl Lowering<'_> {
+    pub(super) fn call(&mut self, instance: &Instance, written: &'static [infer::Expr], ty: &Ty) -> Result<Value> {
+        let instance =
+            Instance { function: instance.function, types: instance.types.iter().map(|ty| self.ty(ty)).collect() };
+        let instance = instance.selected(&self.unit.generics)?;
+        let (function, written): (_, Vec<_>) = (instance.function, written.iter().collect());
+        if matches!(function.owner, Owner::Trait(of) if of.is("Clone")) && ty.is_copy(&self.unit.generics) {
+            return self.target_of(written[0]).and_then(|place| self.read(&place));
+        }
+        if function.style() == Style::ByContract {
+            let values = self.operands(&written)?;
+            let declaration = Declaration::of(&instance, Unwinding::new(&self.unit.generics).call(&instance))?;
+            self.admit(&instance, &declaration)?;
+            return self.invoke(declaration, values);
+        }
+        let (extent, mut arguments) = (self.open(ExtentKind::Bindings), Vec::new());
+        for (index, argument) in written.iter().enumerate() {
+            if function.takes_place(index) || function.name == "into_inner" && function.style() == Style::Intrinsic {
+                let place = match &argument.kind {
+                    _ if !function.takes_place(index) => self.place(argument)?,
+                    Kind::Borrow(place) => self.place(place)?,
+                    _ => self.target_of(argument)?,
+                };
+                if !matches!(self.ty(&argument.ty), Ty::Ref(_, false, _)) {
+                    self.exclusive(&place)?;
+                }
+                // Only an atomic method may be trusted with a region's atomic.
+                if place.state.is_some() && !is_on_atomic(function) {
+                    self.borrow(&place, &self.ty(&argument.ty))?;
+                }
+                arguments.push(Argument::Place(Box::new(place)));
+            } else {
+                let value = self.value(argument)?;
+                self.hold_across(argument, &value, &written[index + 1..], extent)?;
+                arguments.push(Argument::Value(value));
+            }
+        }
+        self.extents.truncate(extent);
+        if function.style() == Style::Intrinsic {
+            return self.intrinsic(&instance, arguments, ty);
+        }
+        let (body, usage) = (function.typed()?, Rc::new(function.usage()?.clone()));
+        let caller = Some(self.frame().caller.clone().unwrap_or((self.span, function.name.clone())));
+        let frame = Frame {
+            body,
+            usage,
+            scope: function.scope(function.inner)?,
+            types: instance.substitution()?,
+            places: HashMap::new(),
+            aliases: HashMap::new(),
+            caller,
+        };
+        self.inline(frame, arguments, ty)
+    }
+
+    pub(super) fn inline_constant(&mut self, constant: &'static Constant, types: Substitution) -> Result<Value> {
+        let body = constant.typed()?;
+        let ty = body.resolve(&body.function.value.ty).erased().substitute(&types);
+        if ty.borrows() {
+            return unsupported(self.span, "a constant that holds a reference");
+        }
+        let frame =
+            Frame { caller: Some((self.span, constant.name.clone())), ..Frame::new(body, constant.scope()?, types) };
+        self.inline(frame, Vec::new(), &ty)
+    }
+
+    fn inline(&mut self, frame: Frame, arguments: Vec<Argument>, ty: &Ty) -> Result<Value> {
+        if self.frames.len() > MOST_FRAMES {
+            return Err(
+                Refusal::TooLarge.at(self.span, format!("constants and library calls may nest {MOST_FRAMES} deep"))
+            );
+        }
+        let (closure, caller) = (&frame.body.function, std::mem::replace(&mut self.current, self.frames.len()));
+        self.frames.push(frame);
+        let value = self.enter(closure, arguments, ty)?;
+        self.frames.pop();
+        self.current = caller;
+        Ok(value)
+    }
+
+    /// Lowers a body in place. Its frame is the current one.
+    fn enter(&mut self, closure: &'static Closure, arguments: Vec<Argument>, ty: &Ty) -> Result<Value> {
+        let run = |this: &mut Self| this.run(closure, arguments);
+        let returns =
+            closure.value.any(&mut |expr| matches!(expr.kind, Kind::Break(label, _) if label == closure.label));
+        if returns { self.labelled(closure.label, ty, run) } else { run(self) }
+    }
+
+    pub(super) fn run(&mut self, closure: &'static Closure, arguments: Vec<Argument>) -> Result<Value> {
+        self.within(ExtentKind::Block, |this, extent| {
+            for (pattern, argument) in closure.params.iter().zip(arguments) {
+                match (argument, &pattern.kind) {
+                    (Argument::Value(value), _) => this.bind_value(pattern, value, extent)?,
+                    (Argument::Place(place), PatternKind::Bind { local, .. }) => {
+                        this.frames[this.current].aliases.extend([(*local, *place)])
+                    }
+                    (Argument::Place(_), _) => {}
+                }
+            }
+            this.full(&closure.value)
+        })
+    }
+
+    pub(super) fn closure(&mut self, closure: &'static Closure) -> Result<Value> {
+        // The checker lets a closure use the variables around it, which a `move` closure's copies must not differ from.
+        let differs =
+            |local: &infer::Local| local.varies || self.ty(&local.ty).owns(&|part| part.destructor().is_some());
+        let is_copied = |expr: &infer::Expr| matches!(expr.kind, Kind::Local(local) if local < closure.first_local && differs(&self.frame().body.locals[local]));
+        if closure.moves && closure.value.any(&mut { is_copied }) {
+            return unsupported(
+                self.span,
+                "a `move` closure that takes a mutable variable or a value with a `Drop` impl",
+            );
+        }
+        self.closures.push(Pending { closure, frame: self.current, captured: self.locals.len() });
+        Ok(Value::UNIT)
+    }
+
+    pub(super) fn call_value(
+        &mut self,
+        callee: &'static infer::Expr,
+        arguments: &'static [infer::Expr],
+        inputs: &[Ty],
+        output: &Ty,
+    ) -> Result<Value> {
+        let callee = self.place(callee)?;
+        let values = self.operands(&arguments.iter().collect::<Vec<_>>())?;
+        let Ty::Closure(label) = callee.ty else {
+            let declared = |ty: &Ty| self.frame().body.resolve(ty).substitute(&self.frame().types);
+            let inputs: Vec<_> = inputs.iter().map(declared).collect();
+            if inputs.iter().any(|input| input.has_bare_cell() || redirects(input)) {
+                return unsupported(
+                    self.span,
+                    "giving unknown code an `UnsafeCell`, or references that it could redirect",
+                );
+            }
+            let declaration =
+                Declaration::unknown("call", "the closure".into(), inputs, declared(output), true, self.span);
+            self.read(&callee)?;
+            return self.invoke(declaration, values);
+        };
+        let Some(&Pending { closure, frame, captured }) =
+            self.closures.iter().rfind(|pending| pending.closure.label == label)
+        else {
+            return Err(Refusal::Bug.at(self.span, "this closure is lost"));
+        };
+        let ty = self.ty(output);
+        let outer = (std::mem::replace(&mut self.current, frame), std::mem::replace(&mut self.captured, captured));
+        let value = self.enter(closure, values.into_iter().map(Argument::Value).collect(), &ty)?;
+        (self.current, self.captured) = outer;
+        Ok(value)
+    }
+
+    /// Refuses a call whose contract would not cover what the callee can do.
+    fn admit(&self, instance: &Instance, declaration: &Declaration) -> Result<()> {
+        let (function, signature) = (instance.function, instance.function.signature()?);
+        let is_unchecked =
+            !function.is_annotated() && !function.module.is_model() || matches!(function.owner, Owner::Trait(_));
+        if is_unchecked && function.syntax.unsafety.is_some() {
+            return Err(Refusal::NoContract.at(
+                self.span,
+                format!("`{}` is unsafe, and has no contract that says when it may be called", function.name),
+            ));
+        }
+        if is_unchecked && declaration.params.iter().any(|param| param.2.has_bare_cell() || redirects(&param.2)) {
+            return unsupported(
+                self.span,
+                "giving unchecked code an `UnsafeCell`, or references that it could redirect",
+            );
+        }
+        for (name, actual) in instance.substitution()? {
+            let is_in = |ty: &&Ty| ty.mentions(&|part| *part == Ty::Param(name.clone()));
+            let uses: Vec<_> = signature.inputs.iter().filter(is_in).collect();
+            let may_move = uses.len() > 1
+                || uses.iter().any(|input| input.has_mutable_reference())
+                || actual.has_mutable_reference();
+            let is_receiver = name == "Self" && uses.len() == 1 && actual.is_opaque();
+            let is_seen = |part: &Ty| matches!(part, Ty::Ref(_, _, target) if !target.is_str());
+            if actual.mentions(&|part| matches!(part, Ty::Closure(_))) {
+                return unsupported(self.span, "passing a closure to a function outside the standard library");
+            } else if actual.holds(&is_seen) && may_move && !is_receiver || actual.has_bare_cell() {
+                return unsupported(
+                    self.span,
+                    format!(
+                        "`{actual}` as a generic argument of this call, which could move its references or change its cells"
+                    ),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn invoke(&mut self, declaration: Declaration, arguments: Vec<Value>) -> Result<Value> {
+        let name = declaration.name.clone();
+        if !self.unit.program.functions.iter().any(|known| known.name == name) {
+            let function = declaration.contract(self.unit, false)?.function;
+            self.unit.program.functions.push(function);
+        }
+        let (mut through, mut parents) = (Vec::new(), Vec::new());
+        for (index, ((_, _, ty), argument)) in declaration.params.iter().zip(&arguments).enumerate() {
+            self.settle(ty, &argument.loan);
+            if declaration.may_keep(index) {
+                self.prove(
+                    equal(&argument.loan, &ZERO),
+                    Code::Loan,
+                    "a reference that needs permission is given to code that may keep it",
+                );
+            }
+            through.extend((argument.loan != ZERO).then(|| argument.loan.clone()));
+            parents.extend((argument.loan != ZERO && declaration.lends(ty)).then(|| argument.loan.clone()));
+        }
+        let slots: Vec<_> = arguments.into_iter().map(|argument| argument.slots).collect();
+        let mut lend = None;
+        if declaration.params.iter().any(|param| declaration.lends(&param.2)) {
+            let backing = declaration.backing(self.unit, &slots, declaration.output.lifetimes(), self.span)?;
+            lend = Some(Lend { loan: self.fresh("loan", Sort::Int), backing, parents, what: self.quoted() });
+        }
+        let mut results = self.unit.variables(None, &declaration.output)?;
+        let value = Value { slots: values(&results), loan: lend.as_ref().map_or(ZERO, |lend| Expr::var(&lend.loan)) };
+        results.extend(declaration.unwinds.then(|| self.unit.variable("unwound", Sort::Bool)));
+        let unwound = results.last().filter(|_| declaration.unwinds).map_or(FALSE, |unwound| Expr::var(&unwound.name));
+        let call = Call {
+            function: name,
+            args: slots.concat(),
+            results: results.iter().map(|result| result.name.clone()).collect(),
+            through,
+            lend,
+        };
+        self.locals.extend(results);
+        self.emit(StmtKind::Call(Box::new(call)));
+        self.unwind_if(unwound, declaration.may_panic.then_some(declaration.title))?;
+        self.assume(Expr::Bool(declaration.output != Ty::Never));
+        Ok(value)
+    }
+}
+
+/// Whether code that is given this could make a reference behind a `&mut` point elsewhere.
+fn redirects(ty: &Ty) -> bool {
+    let has_reference = |target: &Ty| {
+        !target.is_opaque() && target.holds(&|part| matches!(part, Ty::Ref(_, _, inner) if !inner.is_str()))
+    };
+    ty.owns(&|part| matches!(part, Ty::Ref(_, true, target) if has_reference(target)))
+}

@@ -1,0 +1,189 @@
+//! A whole function: its entry, and its exits by returning and by unwinding.
+
+use super::call::Argument;
+use super::usage::Unwinding;
+use super::*;
+use crate::error::Code as Refusal;
+use crate::formula::{FALSE, not};
+use crate::spec::{Declaration, Entry, Hold, values};
+use crate::types::Instance;
+use crate::world::Function;
+
+/// What leaving the proved function takes.
+pub struct Exit {
+    pub entry: Entry,
+    declaration: Declaration,
+    arguments: Vec<Vec<Expr>>,
+    results: Vec<Var>,
+    assertion: Option<Assertion>,
+}
+
+/// Adds a function with its body to the unit. Returns the first thing that its written precondition owns.
+pub fn function(unit: &mut Unit, function: &'static Function) -> Result<Option<lang::Label>> {
+    let signature = function.signature()?;
+    unit.generics = signature.generics.clone();
+    let instance = Instance { function, types: signature.generics.params.iter().cloned().map(Ty::Param).collect() };
+    let declaration = Declaration::of(&instance, Unwinding::new(&unit.generics).call(&instance))?;
+    let contract = declaration.contract(unit, true)?;
+    let mut proved = lang::Function { name: format!("{} itself", contract.function.name), ..contract.function };
+    if !function.annotations()?.trusted {
+        let body = function.typed()?;
+        let (mut params, mut arguments) = (values(&proved.params).into_iter(), Vec::new());
+        for (_, _, ty) in &declaration.params {
+            arguments.push(params.by_ref().take(ty.size()?).collect::<Vec<_>>());
+        }
+        let values =
+            arguments.iter().map(|slots| Argument::Value(Value { slots: slots.clone(), loan: ZERO })).collect();
+        let end = last_part(&body.function.value);
+        let mut lowering = Lowering::new(unit, end);
+        lowering.frames.push(Frame::new(body, function.scope(function.inner)?, Vec::new()));
+        lowering.locals.extend(proved.results.iter().filter(|_| contract.exit.is_some()).cloned());
+        let results = proved.results.clone();
+        lowering.exit =
+            Some(Rc::new(Exit { entry: contract.entry, declaration, arguments, results, assertion: contract.exit }));
+        let value = lowering.run(&body.function, values)?;
+        lowering.finish(Some(value))?;
+        let Lowering { locals, block, .. } = lowering;
+        proved.body = Some(lang::Body { locals, block, end: unit.span(end) });
+    }
+    unit.program.functions.push(proved);
+    Ok(contract.demands)
+}
+
+/// The value of a constant, for an assertion.
+pub fn constant(unit: &mut Unit, body: &'static Body, types: &Substitution, span: Span) -> Result<Term> {
+    let mut lowering = Lowering::new(unit, span);
+    let scope = Scope::new(crate::world::model_crate().root(), Default::default(), None);
+    lowering.frames.push(Frame::new(body, scope, types.clone()));
+    let value = lowering.run(&body.function, Vec::new())?;
+    if !lowering.block.is_empty() {
+        return Err(Refusal::Assertion
+            .at(span, "an assertion can name a constant only if literals and operators give its value"));
+    }
+    Ok(Term::value(lowering.ty(&body.function.value.ty), value.slots))
+}
+
+/// The code that is blamed when a body ends without keeping its contract.
+fn last_part(body: &crate::infer::Expr) -> Span {
+    match &body.kind {
+        crate::infer::Kind::Block(_, Some(tail)) | crate::infer::Kind::Cast(tail) => last_part(tail),
+        _ => body.span,
+    }
+}
+
+impl Frame {
+    pub(super) fn new(body: &'static Body, scope: Scope, types: Substitution) -> Frame {
+        Frame {
+            body,
+            usage: Rc::new(Usage::of(body)),
+            scope,
+            types,
+            places: HashMap::new(),
+            aliases: HashMap::new(),
+            caller: None,
+        }
+    }
+}
+
+impl Lowering<'_> {
+    /// Leaves the function after its locals are dropped: with a value, or else by unwinding.
+    pub(super) fn finish(&mut self, value: Option<Value>) -> Result<()> {
+        let Some(exit) = self.exit.clone() else { return Ok(()) };
+        let (declaration, unwinds) = (&exit.declaration, value.is_none());
+        for ((_, _, ty), slots) in declaration.params.iter().zip(&exit.arguments) {
+            let place = Place::of_value(ty, Value { slots: slots.clone(), loan: ZERO });
+            if declaration.returns_as(ty) == Hold::Exclusive {
+                self.dissolve_lent(&place)?;
+            }
+        }
+        let mut slots = match value {
+            Some(value) if value.slots.len() == declaration.output.size()? => self.hand_over(&exit, value)?,
+            _ => Value::filler(&declaration.output)?.slots,
+        };
+        slots.extend(declaration.unwinds.then_some(Expr::Bool(unwinds)));
+        self.emit(StmtKind::Return(slots));
+        Ok(())
+    }
+
+    /// Dissolves the regions behind the mutable references in a parameter.
+    fn dissolve_lent(&mut self, place: &Place) -> Result<()> {
+        if let Ty::Ref(_, true, _) = place.ty {
+            return self.exclusive(place);
+        }
+        for member in place.ty.members()?.into_iter().filter(|member| member.ty.has_mutable_reference()) {
+            let is_there = if place.ty.is_enum() {
+                crate::formula::equal(&self.tag(place)?, &crate::formula::number(member.variant))
+            } else {
+                TRUE
+            };
+            self.when(is_there, |this| this.dissolve_lent(&place.member(&member)))?;
+        }
+        Ok(())
+    }
+
+    /// Shows that what a result borrows stays there for as long as its type says.
+    fn hand_over(&mut self, exit: &Exit, value: Value) -> Result<Vec<Expr>> {
+        let output = &exit.declaration.output;
+        self.settle(output, &value.loan);
+        let mut lifetimes = output.lifetimes();
+        lifetimes.dedup();
+        for lifetime in lifetimes.into_iter().filter(|_| value.loan != ZERO) {
+            let within = exit.declaration.backing(self.unit, &exit.arguments, vec![lifetime], self.span)?;
+            self.alive(&value.loan, Some(within), "the result");
+        }
+        let Some(assertion) = exit.assertion.clone() else { return Ok(value.slots) };
+        for (result, slot) in exit.results.iter().zip(&value.slots) {
+            self.emit(StmtKind::Assign(result.name.clone(), slot.clone()));
+        }
+        self.emit(StmtKind::Assert {
+            assertion,
+            code: Code::Postcondition,
+            message: format!("{} cannot return this", exit.declaration.title),
+        });
+        if output.has_mutable_reference() {
+            // The caller may write anything through the result, and the parameters' invariants must survive that.
+            self.invoke(Declaration::writer(output, self.span)?, vec![value.clone()])?;
+        }
+        Ok(value.slots)
+    }
+
+    pub(super) fn alive(&mut self, loan: &Expr, within: Option<Assertion>, what: &str) {
+        if *loan != ZERO {
+            self.emit(StmtKind::Alive { loan: loan.clone(), within, what: what.into() });
+        }
+    }
+
+    fn may_panic(&self) -> bool {
+        self.exit.as_ref().is_some_and(|exit| exit.declaration.may_panic)
+    }
+
+    pub(super) fn panic(&mut self) -> Result<()> {
+        if !self.may_panic() {
+            self.prove(FALSE, Code::Panic, format!("{} may panic", self.quoted()));
+        }
+        self.unwind_if(Expr::Bool(self.may_panic()), None)?;
+        self.assume(FALSE);
+        Ok(())
+    }
+
+    /// Unwinds if a callee has. `panicker` names a callee that may have started the panic itself.
+    pub(super) fn unwind_if(&mut self, unwound: Expr, panicker: Option<String>) -> Result<()> {
+        if let Some(title) = panicker.filter(|_| !self.may_panic()) {
+            self.prove(
+                not(&unwound),
+                Code::Panic,
+                format!("{title} is marked `#[may_panic]`, and this function is not"),
+            );
+        } else if self.is_unwinding {
+            // A second panic aborts.
+            self.assume(not(&unwound));
+        } else if self.exit.as_ref().is_some_and(|exit| exit.declaration.unwinds) {
+            self.is_unwinding = true;
+            self.when(unwound, |this| this.leave(0).and_then(|()| this.finish(None)))?;
+            self.is_unwinding = false;
+        } else {
+            self.prove(not(&unwound), Code::Panic, format!("{} may panic", self.quoted()));
+        }
+        Ok(())
+    }
+}

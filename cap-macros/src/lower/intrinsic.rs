@@ -1,0 +1,122 @@
+//! The functions of the model that have no body.
+
+use super::call::Argument;
+use super::*;
+use crate::error::{Code as Refusal, unsupported};
+use crate::formula::FALSE;
+use crate::types::Instance;
+use lang::{Call, Function};
+
+impl Lowering<'_> {
+    pub(super) fn intrinsic(&mut self, instance: &Instance, arguments: Vec<Argument>, ty: &Ty) -> Result<Value> {
+        let (mut places, mut values) = (Vec::new(), Vec::new());
+        for argument in arguments {
+            match argument {
+                Argument::Place(place) => places.push(*place),
+                Argument::Value(value) => values.push(value),
+            }
+        }
+        let name = instance.function.name.as_str();
+        if let Some(place) =
+            places.first().filter(|_| instance.function.signature().is_ok_and(|signature| signature.self_ty.is_some()))
+        {
+            return self.atomic(name, place, values, ty);
+        }
+        let subject = instance.types.first().unwrap_or(&Ty::Never);
+        Ok(match (name, subject) {
+            ("exact" | "narrow", Ty::Int(_)) | ("retype", _) => values.remove(0),
+            ("wrap", Ty::Int(int)) => self.wrapped(*int, values.remove(0).slots.remove(0)),
+            ("least", Ty::Int(int)) => Value::scalar(int.least()),
+            ("greatest", Ty::Int(int)) => Value::scalar(int.greatest()),
+            ("bits", Ty::Int(int)) => Value::scalar(Expr::Int(int.bits().into())),
+            ("arbitrary", _) => self.arbitrary(ty)?,
+            ("is_copy", _) => Value::scalar(Expr::Bool(subject.is_copy(&self.unit.generics))),
+            ("duplicate", _) => self.read(&places[0])?,
+            ("overwrite", _) => self.write(&places[0], values.remove(0)).map(|()| Value::UNIT)?,
+            ("forget", _) => Value::UNIT,
+            ("demand" | "stop", _) => {
+                let holds = values.pop().map_or(TRUE, |mut holds| holds.slots.remove(0));
+                self.prove(
+                    holds,
+                    Code::Precondition,
+                    format!("{} may be undefined behaviour: its safety condition may not hold", self.quoted()),
+                );
+                self.assume(if name == "stop" { FALSE } else { TRUE });
+                Value::UNIT
+            }
+            ("read", _) if subject.is_copy(&self.unit.generics) => {
+                let place =
+                    self.deref(&Place::of_value(&Ty::Ptr(false, Box::new(subject.clone())), values.remove(0)))?;
+                self.read(&place)?
+            }
+            ("read", _) => {
+                return unsupported(
+                    self.span,
+                    "`ptr::read` of a type that is not `Copy`; use `ptr::replace` or `MaybeUninit`",
+                );
+            }
+            ("new", _) => {
+                let (Value { slots, loan }, address) = (values.remove(0), self.allocate(subject)?);
+                self.settle(subject, &loan);
+                self.store(subject, &address, &slots, &ZERO)?;
+                self.account(address.clone(), true)?;
+                Value { slots: vec![address], loan }
+            }
+            ("from_raw", _) => self.reclaim(ty, values.remove(0))?,
+            ("fence", _) => self.fence(&values[0]).map(|()| Value::UNIT)?,
+            _ => return Err(Refusal::Type.at(self.span, format!("the checker cannot apply this to `{subject}`"))),
+        })
+    }
+
+    /// Makes a box of a pointer, which needs all that the box will own.
+    fn reclaim(&mut self, ty: &Ty, pointer: Value) -> Result<Value> {
+        self.settle(&Ty::Ptr(true, Box::new(Ty::UNIT)), &pointer.loan);
+        let what = format!("the block behind {}", self.quoted());
+        let block = self.by_types(&what, |spec| {
+            spec.block(&pointer.slots[0]);
+            Ok(())
+        })?;
+        let message = "this pointer cannot be made a `Box`";
+        self.emit(StmtKind::Assert { assertion: block, code: Code::Precondition, message: message.into() });
+        self.exclusive(&Place::of_value(ty, pointer.clone()))?;
+        let assertion = self.by_types(&what, |spec| spec.owned(ty, &pointer.slots, None))?;
+        self.emit(StmtKind::Assert { assertion, code: Code::Precondition, message: message.into() });
+        Ok(pointer)
+    }
+
+    /// Gains or gives up the right to free a block.
+    pub(super) fn account(&mut self, address: Expr, gains: bool) -> Result<()> {
+        let name = if gains { "allocate" } else { "deallocate" };
+        if !self.unit.program.functions.iter().any(|known| known.name == name) {
+            let right = self.by_types("the right to free the block", |spec| {
+                spec.block(&Expr::var("address"));
+                Ok(())
+            })?;
+            let (requires, ensures) = if gains { (Assertion::TRUE, right) } else { (right, Assertion::TRUE) };
+            let (span, params, title) =
+                (self.unit.span(self.span), vec![Var::new("address", Sort::Int)], "the drop of a `Box`".into());
+            let function = Function {
+                name: name.into(),
+                title,
+                span,
+                params,
+                results: Vec::new(),
+                logical: Vec::new(),
+                requires,
+                ensures,
+                step: None,
+                strict: true,
+                body: None,
+            };
+            self.unit.program.functions.push(function);
+        }
+        self.emit(StmtKind::Call(Box::new(Call {
+            function: name.into(),
+            args: vec![address],
+            results: Vec::new(),
+            through: Vec::new(),
+            lend: None,
+        })));
+        Ok(())
+    }
+}

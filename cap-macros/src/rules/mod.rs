@@ -1,0 +1,71 @@
+//! The rules that keep unchecked code from breaking what proofs rely on.
+
+mod privacy;
+
+pub use privacy::{modules_that_see, privacy};
+
+use crate::error::{Code, Error, Result};
+use crate::world::{Adt, Function, Module, Owner, graft, local_crate};
+use proc_macro2::Span;
+use syn::spanned::Spanned;
+
+/// Refuses any annotation on an `impl` or `mod` but a plain `#[verify]`.
+pub fn only_verify(attributes: &[syn::Attribute], module: &'static Module) -> Result<()> {
+    for attribute in attributes {
+        match module.annotation(attribute.path()).as_deref() {
+            Some("verify") => crate::syntax::no_arguments(attribute)?,
+            Some(name) => {
+                return Err(Code::Misplaced.at(attribute.span(), format!("`#[{name}]` cannot be on an `impl` or `mod`")));
+            }
+            None => crate::syntax::foreign_attribute(attribute, module, true)?,
+        }
+    }
+    Ok(())
+}
+
+/// Whether a span lies in an attribute of a function or struct of this crate.
+pub fn is_in_annotation(span: Span) -> bool {
+    let covers = |attribute: &syn::Attribute| {
+        attribute.span().join(span).is_some_and(|both| both.byte_range() == attribute.span().byte_range())
+    };
+    let is_on = |attributes: &[syn::Attribute], module: &'static Module| {
+        attributes.iter().any(|attribute| covers(attribute) && module.annotation(attribute.path()).is_some())
+    };
+    let krate = local_crate();
+    krate.adts.borrow().iter().any(|adt| is_on(adt.attributes, adt.module))
+        || krate.functions.borrow().iter().any(|function| is_on(function.attributes, function.module))
+}
+
+/// Refuses a precondition that a caller could get around. `demand` is the first thing that it owns.
+pub fn callers(function: &'static Function, demand: Option<(Span, String)>) -> Result<Vec<Error>> {
+    let is_trait_method = matches!(function.owner, Owner::Impl(block) if block.item.trait_.is_some());
+    let is_safe = function.syntax.unsafety.is_none();
+    if let Some(clause) = function.annotations()?.requires.first().filter(|_| is_trait_method) {
+        return Err(Code::Misplaced.at(
+            clause.span(),
+            "a method of a trait's `impl` cannot have a precondition, since generic callers do not see it",
+        ));
+    }
+    let Some((span, text)) = demand.filter(|_| is_safe) else { return Ok(Vec::new()) };
+    let Some(reach) = function.module.reach(function.visibility) else {
+        let message = format!(
+            "a safe `pub` function cannot require {text}: unchecked callers are bound by types alone\nhelp: make it an `unsafe fn`, or take a token whose `#[invariant]` owns this"
+        );
+        return Ok(vec![Code::SafeOwnership.at(span, message)]);
+    };
+    Ok(privacy::unchecked_calls(function, reach))
+}
+
+/// What `#[derive(Default)]` makes, as a function to check.
+pub fn derived_default(adt: &'static Adt) -> Option<&'static Function> {
+    let (_, span) = adt.derives().into_iter().find(|(name, _)| name == "Default")?;
+    let syn::Item::Struct(item) = adt.item else { return None };
+    let (name, members, (generics, arguments, clause)) =
+        (adt.ident, item.fields.members(), adt.generics.split_for_impl());
+    let function = syn::parse_quote_spanned! {span=>
+        #[::cap_macros::verify]
+        fn default #generics() -> #name #arguments #clause { #name { #(#members: ::core::default::Default::default()),* } }
+    };
+    graft(function, adt.module, None);
+    local_crate().functions.borrow().last().copied()
+}

@@ -1,0 +1,443 @@
+//! A function's contract: what its types own, and what its annotations add.
+
+use super::{Entry, Hold, Spec, Term, Unit, Usage, first_resource, values};
+use crate::error::{Code, Result, unsupported};
+use crate::formula::{TRUE, all, equal, not, number, offset};
+use crate::syntax::Annotations;
+use crate::types::{Generics, Instance, STATIC, Scope, Substitution, Ty};
+use crate::world::{Owner, model_crate, name_of};
+use cap_core::lang::{Assertion, Atom, Expr, Function, Label, Sort, Time, Var};
+use proc_macro2::Span;
+
+/// Something that can be called. Its types keep the lifetimes of its signature.
+pub struct Declaration {
+    pub name: String,
+    pub title: String,
+    pub span: Span,
+    /// Each parameter's name, pattern and type.
+    pub params: Vec<(String, Option<&'static syn::Pat>, Ty)>,
+    pub output: Ty,
+    pub unwinds: bool,
+    /// Whether it may start a panic of its own.
+    pub may_panic: bool,
+    scope: Scope,
+    types: Substitution,
+    annotations: Option<&'static Annotations>,
+    /// `Drop::drop` need not give back its type's invariant.
+    is_destructor: bool,
+    /// Whether it takes nothing of its arguments but what their mutable references point to.
+    only_writes: bool,
+}
+
+pub struct Contract {
+    pub function: Function,
+    pub entry: Entry,
+    /// What a body must show of a result that borrows, before it gives back what the result borrows from.
+    pub exit: Option<Assertion>,
+    /// The first thing that a written precondition owns.
+    pub demands: Option<Label>,
+}
+
+impl Declaration {
+    /// Code that is known by its types alone.
+    pub fn unknown(name: &str, title: String, inputs: Vec<Ty>, output: Ty, unwinds: bool, span: Span) -> Self {
+        let name = format!("{name}{} -> {}", Ty::Tuple(inputs.clone()).key(), output.key());
+        let params = inputs.into_iter().map(|ty| (String::new(), None, ty)).collect();
+        let scope = Scope::new(model_crate().root(), Generics::default(), None);
+        Declaration {
+            name,
+            title,
+            span,
+            params,
+            output,
+            unwinds,
+            may_panic: false,
+            scope,
+            types: Vec::new(),
+            annotations: None,
+            is_destructor: false,
+            only_writes: false,
+        }
+    }
+
+    /// Stands for all that a caller may do through the mutable references in a result.
+    pub fn writer(result: &Ty, span: Span) -> Result<Self> {
+        if result.owns(&|part| matches!(part, Ty::Ref(_, true, target) if target.borrows())) {
+            return unsupported(span, "returning a mutable reference to something that borrows");
+        }
+        let title = "the caller's use of the result".into();
+        Ok(Declaration {
+            only_writes: true,
+            ..Declaration::unknown("write", title, vec![result.clone()], Ty::UNIT, false, span)
+        })
+    }
+
+    pub fn of(instance: &Instance, unwinds: bool) -> Result<Self> {
+        let (function, types) = (instance.function, instance.substitution()?);
+        let signature = function.signature()?;
+        let param = |(input, ty): (&'static syn::FnArg, &Ty)| match input {
+            syn::FnArg::Receiver(_) => ("self".into(), None, ty.substitute(&types)),
+            syn::FnArg::Typed(typed) => {
+                let name = if let syn::Pat::Ident(name) = &*typed.pat { name_of(&name.ident) } else { String::new() };
+                (name.clone(), name.is_empty().then_some(&*typed.pat), ty.substitute(&types))
+            }
+        };
+        let owner = signature
+            .self_ty
+            .as_ref()
+            .map(|ty| ty.substitute(&types).key() + "::")
+            .unwrap_or_else(|| function.module.qualifier());
+        let start = function.syntax.ident.span().start();
+        Ok(Declaration {
+            name: format!(
+                "{owner}{}{}@{}:{}",
+                function.name,
+                Ty::Foreign(String::new(), instance.types.clone()).key(),
+                start.line,
+                start.column
+            ),
+            title: format!("`{}`", function.name),
+            span: function.syntax.ident.span(),
+            params: function.syntax.inputs.iter().zip(&signature.inputs).map(param).collect(),
+            output: signature.output.substitute(&types),
+            unwinds,
+            may_panic: function.annotations()?.may_panic,
+            scope: function.scope(function.module)?,
+            annotations: if function.is_annotated() { Some(function.annotations()?) } else { None },
+            is_destructor: matches!(function.owner, Owner::Impl(block) if block.implemented().is_some_and(|of| of.is("Drop"))),
+            only_writes: false,
+            types,
+        })
+    }
+
+    /// The lifetimes of the parameters that keep a result with these lifetimes alive.
+    fn sources(&self, mut lifetimes: Vec<String>) -> Vec<String> {
+        let outlives = &self.scope.generics.borrow().outlives;
+        while let Some((long, _)) =
+            outlives.iter().find(|(long, short)| lifetimes.contains(short) && !lifetimes.contains(long))
+        {
+            lifetimes.push(long.clone());
+        }
+        lifetimes.retain(|lifetime| lifetime != STATIC);
+        lifetimes
+    }
+
+    /// Whether the result borrows from a parameter.
+    pub fn lends(&self, param: &Ty) -> bool {
+        let sources = self.sources(self.output.lifetimes());
+        self.output.borrows() && param.lifetimes().iter().any(|lifetime| sources.contains(lifetime))
+    }
+
+    /// Whether the callee could store a parameter's references where they outlast the call.
+    pub fn may_keep(&self, index: usize) -> bool {
+        let lifetimes = self.params[index].2.lifetimes();
+        let others = self.params.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, param)| &param.2);
+        let stores = |part: &Ty| matches!(part, Ty::Ref(_, _, target) if target.lifetimes().iter().any(|inner| lifetimes.contains(inner)));
+        self.params[index].2.borrows()
+            && (lifetimes.iter().any(|lifetime| lifetime == STATIC) || { others }.any(|other| other.mentions(&stores)))
+    }
+
+    /// Whether the result may point into what the function gives back, or is a mutable reference on loan.
+    pub fn reborrows(&self) -> bool {
+        let mut lenders = self.params.iter().filter(|param| self.lends(&param.2));
+        lenders.any(|param| param.2.has_mutable_reference() || self.output.has_mutable_reference())
+    }
+
+    /// How a mutable parameter is given back: with its regions running if the result shares one.
+    pub fn returns_as(&self, param: &Ty) -> Hold {
+        let shares = self.output.holds(
+            &|part| matches!(part, Ty::Ref(_, false, target) if target.holds(&|inner| inner.region().is_some())),
+        );
+        if shares && self.lends(param) { Hold::Formed } else { Hold::Exclusive }
+    }
+
+    /// What the arguments lend to a result with these lifetimes.
+    pub fn backing(
+        &self,
+        unit: &mut Unit,
+        arguments: &[Vec<Expr>],
+        lifetimes: Vec<String>,
+        span: Span,
+    ) -> Result<Assertion> {
+        let (mut spec, sources) = (Spec::of_types(unit, span, "what the result borrows"), self.sources(lifetimes));
+        for ((_, _, ty), slots) in self.params.iter().zip(arguments) {
+            spec.holding(self.returns_as(ty), |spec| spec.lent(ty, slots, &sources))?;
+        }
+        Ok(resources(spec.finish()))
+    }
+
+    /// `is_proved` says that this is for the proof of the body, and not for a caller.
+    pub fn contract(&self, unit: &mut Unit, is_proved: bool) -> Result<Contract> {
+        let mut spec = Spec::new(unit, self.scope.clone(), self.types.clone(), Usage::Contract, self.span);
+        let (mut params, mut arguments) = (Vec::new(), Vec::new());
+        spec.is_given = is_proved;
+        for (name, pattern, ty) in &self.params {
+            let (variables, term) = spec.declare(name, ty)?;
+            match self.only_writes {
+                true => {
+                    spec.each_reference(ty, &values(&variables), &mut |spec, reference, address| match reference {
+                        Ty::Ref(_, true, target) => spec.place(target, address),
+                        _ => Ok(()),
+                    })?
+                }
+                false => spec.owned(ty, &values(&variables), None)?,
+            }
+            pattern.map(|pattern| spec.pattern(pattern, &term)).transpose()?;
+            arguments.push(values(&variables));
+            params.extend(variables);
+        }
+        let by_types = spec.parts.len();
+        self.annotations
+            .iter()
+            .flat_map(|annotations| &annotations.requires)
+            .try_for_each(|clause| spec.assertion(clause))?;
+        let demands = spec.parts[by_types..].iter().find_map(first_resource);
+        let (logical, requires) = (std::mem::take(&mut spec.variables), spec.finish());
+        let entry = Entry { heap: std::mem::take(&mut spec.heap), names: spec.names.clone() };
+
+        (spec.entry, spec.is_given) = (Some(entry.clone()), !is_proved);
+        let (mut results, _) = spec.declare("result", &self.output)?;
+        let (result, ranges) = (values(&results), spec.finish());
+        let unwound = self.unwinds.then(|| spec.unit.variable("unwound", Sort::Bool));
+        let returned = unwound.as_ref().map_or(TRUE, |unwound| not(&Expr::var(&unwound.name)));
+        results.extend(unwound);
+        let mut exit = None;
+        if self.reborrows() {
+            spec.keep_shared(self, &arguments, &entry)?;
+            spec.when(if is_proved { TRUE } else { returned.clone() }, |spec| self.reborrowed(spec, &result))?;
+            if is_proved {
+                exit = Some(spec.finish());
+                spec.keep_shared(self, &arguments, &entry)?;
+                spec.skips = (true, true);
+                spec.when(returned, |spec| spec.owned(&self.output, &result, None))?;
+            }
+            self.give_back(&mut spec, &arguments, &entry)?;
+        } else {
+            spec.keep_shared(self, &arguments, &entry)?;
+            self.give_back(&mut spec, &arguments, &entry)?;
+            spec.label = Label { span: spec.unit.span(self.span), text: "what the result owns".into() };
+            spec.when(returned, |spec| {
+                spec.owned(&self.output, &result, None).and_then(|()| self.postconditions(spec))
+            })?;
+        }
+        let ensures = Assertion::Star(vec![ranges, spec.finish()]);
+        let step = self.step(&mut spec, &entry)?;
+        let (name, title, span) = (self.name.clone(), self.title.clone(), unit.span(self.span));
+        let function =
+            Function { name, title, span, params, results, logical, requires, ensures, step, strict: true, body: None };
+        Ok(Contract { function, entry, exit, demands })
+    }
+
+    fn postconditions(&self, spec: &mut Spec) -> Result<()> {
+        self.annotations
+            .iter()
+            .flat_map(|annotations| &annotations.ensures)
+            .try_for_each(|clause| spec.assertion(clause))
+    }
+
+    fn reborrowed(&self, spec: &mut Spec, result: &[Expr]) -> Result<()> {
+        spec.owned(&self.output, result, None)?;
+        let by_types = spec.parts.len();
+        spec.usage = Usage::Closed;
+        self.postconditions(spec)?;
+        spec.usage = Usage::Contract;
+        match spec.parts[by_types..].iter().find_map(first_resource) {
+            Some(label) => unsupported(
+                spec.unit.spans[label.span.start as usize],
+                "ownership in the postcondition of a function that reborrows a `&mut`",
+            ),
+            None => Ok(()),
+        }
+    }
+
+    fn give_back(&self, spec: &mut Spec, arguments: &[Vec<Expr>], entry: &Entry) -> Result<()> {
+        spec.skips = (true, false);
+        for ((name, _, ty), slots) in self.params.iter().zip(arguments) {
+            spec.label = Label { span: spec.unit.span(self.span), text: describe(name) };
+            spec.each_reference(ty, slots, &mut |spec, reference, address| match reference {
+                Ty::Ref(lifetime, true, target) if lifetime != STATIC => {
+                    spec.pin(target, address, entry)?;
+                    if self.is_destructor {
+                        let contents = spec.cells(target, address)?;
+                        return spec.owned_fields(target, &contents, Some(address));
+                    }
+                    spec.holding(self.returns_as(ty), |spec| spec.place(target, address))
+                }
+                _ => Ok(()),
+            })?;
+        }
+        spec.skips = (false, false);
+        Ok(())
+    }
+
+    fn step(&self, spec: &mut Spec, entry: &Entry) -> Result<Option<(Expr, Label)>> {
+        let Some((span, description)) = self.annotations.and_then(|annotations| annotations.atomic.as_ref()) else {
+            return Ok(None);
+        };
+        if self.params.iter().any(|param| param.2.has_mutable_reference()) {
+            return Err(Code::Misplaced.at(*span, "an `#[atomic]` function cannot take a mutable reference"));
+        }
+        let Some(description) = description else {
+            return Ok(Some((TRUE, Label { span: spec.unit.span(*span), text: "`#[atomic]`".into() })));
+        };
+        (spec.heap, spec.usage, spec.time) = (entry.heap.clone(), Usage::Closed, Time::Now);
+        spec.label_with(description);
+        Ok(Some((spec.condition(description)?, spec.label.clone())))
+    }
+}
+
+fn describe(name: &str) -> String {
+    if name.is_empty() { "what an argument owns".into() } else { format!("what `{name}` owns") }
+}
+
+/// The assertion without its facts, which a loan does not need.
+fn resources(assertion: Assertion) -> Assertion {
+    let inner = |boxed: Box<Assertion>| Box::new(resources(*boxed));
+    match assertion {
+        Assertion::Atom(Atom::Pure(_) | Atom::Dormant(_), _) => Assertion::TRUE,
+        Assertion::Atom(..) => assertion,
+        Assertion::Star(parts) => {
+            Assertion::Star(parts.into_iter().map(resources).filter(|part| *part != Assertion::TRUE).collect())
+        }
+        Assertion::Or(left, right) => Assertion::Or(inner(left), inner(right)),
+        Assertion::If(condition, then, otherwise) => Assertion::If(condition, inner(then), inner(otherwise)),
+        Assertion::Exists(variables, body) => Assertion::Exists(variables, inner(body)),
+        Assertion::Borrowed(body) => Assertion::Borrowed(inner(body)),
+    }
+}
+
+type Visitor<'v, S> = &'v mut dyn FnMut(&mut S, &Ty, &Expr) -> Result<()>;
+
+impl Spec<'_> {
+    fn declare(&mut self, name: &str, ty: &Ty) -> Result<(Vec<Var>, Term)> {
+        let variables = self.unit.variables(Some(name).filter(|name| !name.is_empty()), ty)?;
+        let term = Term::value(ty.clone(), values(&variables));
+        self.label.text = describe(name);
+        if self.is_given {
+            self.atom(Atom::Pure(all(ty
+                .slots()?
+                .iter()
+                .zip(values(&variables))
+                .map(|(slot, value)| slot.range(&value)))));
+        }
+        self.names.push((name.into(), term.clone()));
+        Ok((variables, term))
+    }
+
+    /// Visits each reference that is a part of a value, under the condition that it is there.
+    pub fn each_reference(&mut self, ty: &Ty, slots: &[Expr], visit: Visitor<Self>) -> Result<()> {
+        if let Ty::Ref(..) = ty {
+            return visit(self, ty, &slots[0]);
+        }
+        if ty.inside("Box").is_some_and(Ty::borrows) {
+            return unsupported(
+                self.unit.spans[self.label.span.start as usize],
+                "a `Box` of references in a signature",
+            );
+        }
+        for member in ty.members()?.into_iter().filter(|member| member.ty.borrows()) {
+            let is_there = if ty.is_enum() { equal(&slots[0], &number(member.variant)) } else { TRUE };
+            self.when(is_there, |spec| spec.each_reference(&member.ty, member.of(slots), visit))?;
+        }
+        Ok(())
+    }
+
+    /// Starts a postcondition. What is behind a shared parameter has not changed.
+    fn keep_shared(&mut self, declaration: &Declaration, arguments: &[Vec<Expr>], entry: &Entry) -> Result<()> {
+        let (variables, parts) = (self.variables.len(), self.parts.len());
+        self.heap = entry.heap.clone();
+        (self.heap.held, self.heap.known) = (Vec::new(), Vec::new());
+        let mut kept = super::Heap::default();
+        for ((_, _, ty), slots) in declaration.params.iter().zip(arguments) {
+            self.each_reference(ty, slots, &mut |spec, reference, address| {
+                if let Ty::Ref(_, false, _) = reference {
+                    spec.owned(reference, std::slice::from_ref(address), None)?;
+                    kept.held.extend(spec.heap.held.iter().cloned());
+                    kept.known.extend(spec.heap.known.iter().cloned());
+                }
+                Ok(())
+            })?;
+        }
+        kept.contents =
+            entry.heap.contents.iter().filter(|(address, _)| kept.held.contains(address)).cloned().collect();
+        kept.held.retain(|address| kept.contents.iter().any(|(at, _)| at == address));
+        self.heap = kept;
+        self.variables.truncate(variables);
+        self.parts.truncate(parts);
+        Ok(())
+    }
+
+    /// A call may not redirect the references behind a `&mut`, since its caller keeps their loans.
+    fn pin(&mut self, ty: &Ty, address: &Expr, entry: &Entry) -> Result<()> {
+        if !ty.borrows() || ty.is_opaque() {
+            return Ok(());
+        }
+        if !ty.is_enum() && ty.pointee().is_none() {
+            return ty
+                .members()?
+                .iter()
+                .try_for_each(|member| self.pin(&member.ty, &offset(address, member.offset), entry));
+        }
+        let addresses: Vec<_> = (0..ty.size()?).map(|index| offset(address, index)).collect();
+        let pinned: Vec<_> = entry.heap.contents.iter().filter(|(at, _)| addresses.contains(at)).cloned().collect();
+        self.heap.contents.extend(pinned.iter().cloned());
+        let slots: Vec<_> = ty
+            .slots()?
+            .iter()
+            .zip(&addresses)
+            .map(|(slot, at)| {
+                pinned.iter().find(|pair| pair.0 == *at).map_or(slot.filler(), |pair| slot.decode(&pair.1))
+            })
+            .collect();
+        self.each_reference(ty, &slots, &mut |spec, reference, inner| match reference {
+            Ty::Ref(_, true, target) => spec.pin(target, inner, entry),
+            _ => Ok(()),
+        })
+    }
+
+    /// What the references of these lifetimes in a value point to.
+    fn lent(&mut self, ty: &Ty, slots: &[Expr], sources: &[String]) -> Result<()> {
+        self.each_reference(ty, slots, &mut |spec, reference, address| {
+            let Ty::Ref(lifetime, _, target) = reference else { return Ok(()) };
+            if sources.contains(lifetime) {
+                return spec.owned(reference, std::slice::from_ref(address), None);
+            }
+            if !target.lifetimes().iter().any(|inner| sources.contains(inner)) || target.region().is_some() {
+                return Ok(());
+            }
+            // Only a shared reference can be copied out from behind one that lives less long.
+            let term = Term { ty: (**target).clone(), at: super::At::Memory(address.clone(), super::Reach::Shared) };
+            let contents = spec.read(&term, Span::call_site())?;
+            spec.each_reference(target, &contents, &mut |spec, inner, address| match inner {
+                Ty::Ref(_, false, _) => spec.lent(inner, std::slice::from_ref(address), sources),
+                _ => Ok(()),
+            })
+        })
+    }
+}
+
+impl Unit {
+    /// Has a struct's own annotations proved: a region's declaration, or that an invariant is stable and can hold.
+    pub fn declare_struct(&mut self, ty: &Ty, span: Span) -> Result<()> {
+        if ty.region().is_some() {
+            let name = self.region(ty)?;
+            self.program.regions.iter_mut().for_each(|region| region.imported = region.name != name);
+            return Ok(());
+        }
+        let declaration =
+            Declaration::unknown("invariant", format!("a value of `{ty}`"), vec![ty.clone()], Ty::UNIT, false, span);
+        let mut function = declaration.contract(self, true)?.function;
+        function.ensures = Assertion::TRUE;
+        function.body = Some(cap_core::lang::Body { locals: Vec::new(), block: Vec::new(), end: function.span });
+        self.program.functions.push(function);
+        Ok(())
+    }
+
+    /// Whether a struct's invariant is more than facts.
+    pub fn owns_anything(&mut self, ty: &Ty, span: Span) -> Result<bool> {
+        let slots = values(&self.variables(None, ty)?);
+        let mut spec = Spec::of_types(self, span, "");
+        spec.invariants(ty, &slots, None)?;
+        Ok(first_resource(&spec.finish()).is_some())
+    }
+}

@@ -1,0 +1,221 @@
+//! Guards and the state of shared regions, in assertions.
+
+use super::region::{arguments, total_field};
+use super::{At, Hold, Reach, Spec, Term, Usage};
+use crate::error::{Code, Result, unsupported};
+use crate::formula::{ZERO, at_most, less, number, offset};
+use crate::syntax::{GuardClause, GuardShape, bare, member_name};
+use crate::types::Ty;
+use crate::world::name_of;
+use cap_core::lang::{Amount, Assertion, Atom, BinaryOp, Expr, FieldRead, Guard, Ownership, Sort};
+use proc_macro2::Span;
+use syn::spanned::Spanned;
+
+/// A guard as it is written: its region, its declaration, and what is in parentheses after it.
+pub struct Mention<'s> {
+    pub region: Term,
+    pub clause: &'static GuardClause,
+    pub argument: Option<&'s syn::Expr>,
+}
+
+impl Spec<'_> {
+    pub(super) fn mention<'s>(&mut self, syntax: &'s syn::Expr) -> Result<Option<Mention<'s>>> {
+        let bare_name = |callee: &syn::Expr| {
+            if let syn::Expr::Path(path) = callee { path.path.get_ident().map(name_of) } else { None }
+        };
+        let (base, name, arguments) = match bare(syntax) {
+            syn::Expr::Field(field) => (Some(&field.base), Some(member_name(&field.member)), None),
+            syn::Expr::MethodCall(call) => (Some(&call.receiver), Some(name_of(&call.method)), Some(&call.args)),
+            syn::Expr::Call(call) => (None, bare_name(&call.func), Some(&call.args)),
+            other => (None, bare_name(other), None),
+        };
+        let region = match base {
+            Some(base) => Some(self.term(base).and_then(|base| self.target(base, syntax.span()))?),
+            None => self.this.clone(),
+        };
+        let clause = region.as_ref().and_then(|region| region.ty.region()?.guard(&name?));
+        let Some((region, clause)) = region.zip(clause) else { return Ok(None) };
+        if arguments.is_some_and(|arguments| arguments.len() != 1) {
+            return Err(Code::Assertion.at(syntax.span(), "a guard takes one index or amount"));
+        }
+        Ok(Some(Mention { region, clause, argument: arguments.and_then(|arguments| arguments.first()) }))
+    }
+
+    /// How much of a guard is meant. `any` says that a bare share is any fraction, not the whole.
+    pub(super) fn amount(&mut self, mention: &Mention, any: bool, span: Span) -> Result<Guard> {
+        let amount = match (&mention.clause.shape, mention.argument.map(bare)) {
+            (GuardShape::Unique, None) => Amount::Unique,
+            (GuardShape::Unique, Some(_)) => {
+                return Err(Code::Assertion.at(span, "this guard is one token, and takes no index"));
+            }
+            (GuardShape::Indexed(_), None) => {
+                return Err(Code::Assertion.at(span, "this guard needs an index, as in `G(k)` or `G(k..)`"));
+            }
+            (GuardShape::Indexed(_), Some(syn::Expr::Range(range))) => {
+                let index = self.unit.variable("index", Sort::Int).name;
+                let condition = self.in_range(&Term::value(Ty::Math, vec![Expr::var(&index)]), range)?;
+                Amount::Indices(index, condition)
+            }
+            (GuardShape::Indexed(_), Some(index)) => Amount::Index(self.scalar(index, &Ty::Math)?),
+            (GuardShape::Count, None) => Amount::Count(number(1)),
+            (GuardShape::Count, Some(count)) => match self.scalar(count, &Ty::Math)? {
+                count @ Expr::Int(1..) => Amount::Count(count),
+                _ if any || mention.clause.lends_self() => {
+                    return Err(Code::Assertion.at(span, "this number of shares must be a positive constant"));
+                }
+                count => {
+                    // A negative count would be the authority.
+                    self.atom(Atom::Pure(at_most(&ZERO, &count)));
+                    Amount::Count(count)
+                }
+            },
+            (GuardShape::Share, None) if !any => Amount::Fraction(Expr::Fraction(1, 1)),
+            (GuardShape::Share, None | Some(syn::Expr::Infer(_))) => {
+                Amount::Fraction(self.fresh("share", Sort::Fraction))
+            }
+            (GuardShape::Share, Some(fraction)) => Amount::Fraction(self.fraction(fraction)?),
+        };
+        Ok(Guard { name: mention.clause.name.to_string(), amount })
+    }
+
+    fn fraction(&mut self, syntax: &syn::Expr) -> Result<Expr> {
+        let parts = match syntax {
+            syn::Expr::Binary(syn::ExprBinary { op: syn::BinOp::Div(_), left, right, .. }) => {
+                (self.scalar(left, &Ty::Math)?, self.scalar(right, &Ty::Math)?)
+            }
+            whole => (self.scalar(whole, &Ty::Math)?, number(1)),
+        };
+        match parts {
+            (Expr::Int(above @ 1..), Expr::Int(below @ ..=0xffff_ffff)) if above <= below => {
+                Ok(Expr::Fraction(above as u32, below as u32))
+            }
+            _ => Err(Code::Assertion.at(
+                syntax.span(),
+                "a share is `_`, or a constant fraction such as `1 / 2` that is above 0 and at most 1",
+            )),
+        }
+    }
+
+    /// Adds the guard that this is, if it is one.
+    pub(super) fn guard(&mut self, syntax: &syn::Expr) -> Result<bool> {
+        let span = syntax.span();
+        let Some(mention) = self.mention(syntax)? else { return Ok(false) };
+        if self.hold == Hold::Frozen(None) {
+            return unsupported(span, "a guard behind a `'static` reference");
+        }
+        let guard = self.amount(&mention, false, span)?;
+        let At::Memory(id, reach) = mention.region.at.clone() else { return self.spare(&mention.region, guard, span) };
+        if self.is_dormant(&mention.region) {
+            return self.spare(&mention.region, guard, span);
+        }
+        let is_own = self.inside.as_ref().is_some_and(|inside| inside.0 == id);
+        let is_kept_alive = mention.clause.lends_self()
+            || self.heap.known.contains(&id)
+            || reach == Reach::Shared && self.inside.is_none();
+        if self.usage == Usage::Stored && !is_own && !is_kept_alive {
+            let message = "a stored guard must keep its region alive: reach it by a reference, `'static` if a region stores it, or let it lend `*self`";
+            return Err(Code::Assertion.at(span, message));
+        }
+        let unread = self.introduce(&mention.region, &id, span)?;
+        self.atom(Atom::Guard { id, guard });
+        self.link(unread);
+        Ok(true)
+    }
+
+    /// A guard of a region that is not yet shared, which goes to whoever first shares it.
+    fn spare(&mut self, region: &Term, guard: Guard, span: Span) -> Result<bool> {
+        let contents = self.read(region, span)?;
+        let cells: Vec<_> =
+            region.ty.slots()?.iter().zip(&contents).map(|(slot, content)| slot.encode(content)).collect();
+        for part in &mut self.parts {
+            if let Assertion::Atom(Atom::Dormant(dormant), _) = part
+                && dormant.cells == cells
+            {
+                dormant.spare.push(guard);
+                return Ok(true);
+            }
+        }
+        unsupported(span, "a guard of an unshared region in only some cases")
+    }
+
+    /// Makes a shared region known, and returns its identifier.
+    pub fn know(&mut self, region: &Term, span: Span) -> Result<Expr> {
+        let At::Memory(id, _) = &region.at else { return Err(Code::Assertion.at(span, "this region is not shared")) };
+        let unread = self.introduce(region, id, span)?;
+        self.link(unread);
+        Ok(id.clone())
+    }
+
+    /// Adds the atom of a region. Returns the cells that hold its arguments and are yet to be read.
+    fn introduce(&mut self, region: &Term, id: &Expr, span: Span) -> Result<Vec<Expr>> {
+        if self.heap.known.contains(id) {
+            return Ok(Vec::new());
+        }
+        if self.usage == Usage::Closed {
+            return Err(Code::Assertion.at(span, "this region is not known here"));
+        }
+        let slots = region.ty.slots()?;
+        let offsets = super::region::parameter_offsets(&region.ty)?;
+        let content = |(index, slot): (usize, &crate::types::Scalar)| {
+            if offsets.contains(&index) { self.cell(offset(id, index), *slot, None) } else { slot.filler() }
+        };
+        let contents: Vec<_> = slots.iter().enumerate().map(content).collect();
+        let atom = Atom::Region {
+            region: self.unit.region(&region.ty)?,
+            id: id.clone(),
+            args: arguments(&region.ty, &contents)?,
+            state: None,
+        };
+        self.atom(atom);
+        self.heap.known.push(id.clone());
+        Ok(offsets
+            .into_iter()
+            .map(|index| offset(id, index))
+            .filter(|address| !self.heap.held.contains(address))
+            .collect())
+    }
+
+    fn link(&mut self, addresses: Vec<Expr>) {
+        for address in addresses {
+            self.cell(address, crate::types::Scalar::Any, Some(Ownership::Content));
+        }
+    }
+
+    pub(super) fn shared_state(&mut self, region: &Term, field: &str, span: Span) -> Result<Expr> {
+        let id = self.know(region, span)?;
+        if let Some((_, fields)) = self.inside.as_ref().filter(|inside| inside.0 == id) {
+            let value = fields.iter().find(|(name, _)| name == field).map(|(_, value)| value.clone());
+            return value.ok_or_else(|| self.no_field(&region.ty, field, span));
+        }
+        Ok(Expr::Field(Box::new(FieldRead {
+            region: self.unit.region(&region.ty)?,
+            id,
+            field: field.into(),
+            time: self.time,
+        })))
+    }
+
+    pub(super) fn total(&mut self, syntax: &syn::Expr) -> Result<Expr> {
+        match self.mention(syntax)? {
+            Some(Mention { region, clause: clause @ GuardClause { shape: GuardShape::Count, .. }, argument: None })
+                if !self.is_dormant(&region) =>
+            {
+                self.shared_state(&region, &total_field(clause), syntax.span())
+            }
+            _ => Err(Code::Assertion.at(syntax.span(), "`total` takes a `count` guard of a shared region")),
+        }
+    }
+}
+
+/// The authority over a counted guard while so many shares are out.
+pub fn authority(clause: &GuardClause, total: &Expr) -> Guard {
+    Guard {
+        name: clause.name.to_string(),
+        amount: Amount::Count(Expr::binary(BinaryOp::Sub, Expr::Int(-1), total.clone())),
+    }
+}
+
+/// That a fraction is a share of something.
+pub fn is_share(fraction: &Expr) -> Expr {
+    less(&Expr::Fraction(0, 1), fraction)
+}

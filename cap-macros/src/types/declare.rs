@@ -1,0 +1,427 @@
+//! Reads written types, generics and signatures.
+
+use super::{Int, Substitution, Ty};
+use crate::error::{Code, Result, unsupported};
+use crate::syntax::text;
+use crate::world::{Adt, Definition, Function, Impl, Module, Namespace, Owner, Trait, name_of};
+use std::cell::{Cell, RefCell};
+use syn::spanned::Spanned;
+use syn::{GenericArgument, PathArguments, Type, TypeParamBound};
+
+const MOST_ALIAS_DEPTH: u32 = 32;
+
+/// The type parameters in scope, outermost first, and what is known of them.
+#[derive(Clone, Default)]
+pub struct Generics {
+    pub params: Vec<String>,
+    pub bounds: Vec<Bound>,
+    /// Pairs of a lifetime and one that it outlives.
+    pub outlives: Vec<(String, String)>,
+}
+
+#[derive(Clone)]
+pub struct Bound {
+    pub ty: Ty,
+    pub of: &'static Trait,
+    /// The inputs and output, for the `Fn` traits.
+    pub call: Option<(Vec<Ty>, Ty)>,
+}
+
+pub struct Header {
+    pub generics: Generics,
+    pub self_ty: Ty,
+    /// The trait and its arguments, if it is one that the checker can read.
+    pub of: Option<(&'static Trait, Vec<Ty>)>,
+}
+
+pub struct Signature {
+    pub generics: Generics,
+    /// How many of the type parameters belong to the `impl` or trait.
+    pub inherited: usize,
+    pub self_ty: Option<Ty>,
+    pub inputs: Vec<Ty>,
+    pub output: Ty,
+}
+
+pub struct Variant {
+    pub name: String,
+    pub fields: Vec<(String, Ty, &'static syn::Field)>,
+}
+
+/// Where a type is written.
+#[derive(Clone)]
+pub struct Scope {
+    pub module: &'static Module,
+    pub generics: RefCell<Generics>,
+    pub self_ty: Option<Ty>,
+    /// What an elided lifetime means. With `None`, each is a new one.
+    pub elided: Option<String>,
+    /// Whether `impl Trait` declares a parameter here.
+    takes_impl: bool,
+    depth: u32,
+}
+
+/// What `_` and left-out arguments are read as, until inference gives each a variable.
+const HOLE: Ty = Ty::Unknown(usize::MAX);
+
+fn primitive(name: &str) -> Option<Ty> {
+    match name {
+        "bool" => Some(Ty::Bool),
+        "str" | "char" | "f32" | "f64" => Some(Ty::foreign(name)),
+        _ => Int::named(name).map(Ty::Int),
+    }
+}
+
+impl Scope {
+    pub fn new(module: &'static Module, generics: Generics, self_ty: Option<Ty>) -> Self {
+        Scope { module, generics: RefCell::new(generics), self_ty, elided: None, takes_impl: false, depth: 0 }
+    }
+
+    pub fn of_owner(module: &'static Module, owner: Owner) -> Result<Self> {
+        match owner {
+            Owner::Free => Ok(Scope::new(module, Generics::default(), None)),
+            Owner::Impl(block) => {
+                let header = block.header()?;
+                Ok(Scope::new(module, header.generics.clone(), Some(header.self_ty.clone())))
+            }
+            Owner::Trait(declared) => {
+                let this = Ty::Param("Self".into());
+                let bounds = vec![Bound { ty: this.clone(), of: declared, call: None }];
+                let scope = Scope::new(
+                    module,
+                    Generics { params: vec!["Self".into()], bounds, outlives: Vec::new() },
+                    Some(this),
+                );
+                scope.declare(&declared.item.generics)?;
+                Ok(scope)
+            }
+        }
+    }
+
+    fn declare(&self, generics: &syn::Generics) -> Result<()> {
+        if let Some(constant) = generics.const_params().next() {
+            return unsupported(constant.span(), "const parameters");
+        }
+        self.generics.borrow_mut().params.extend(generics.type_params().map(|param| name_of(&param.ident)));
+        let outlives = |long: &syn::Lifetime, short: &syn::Lifetime| {
+            self.generics.borrow_mut().outlives.push((long.to_string(), short.to_string()));
+        };
+        generics.lifetimes().for_each(|param| param.bounds.iter().for_each(|short| outlives(&param.lifetime, short)));
+        for param in generics.type_params() {
+            self.bound(Ty::Param(name_of(&param.ident)), param.bounds.iter())?;
+        }
+        for predicate in generics.where_clause.iter().flat_map(|clause| &clause.predicates) {
+            match predicate {
+                syn::WherePredicate::Type(bounded) => {
+                    self.bound(self.ty(&bounded.bounded_ty)?, bounded.bounds.iter())?
+                }
+                syn::WherePredicate::Lifetime(long) => {
+                    long.bounds.iter().for_each(|short| outlives(&long.lifetime, short))
+                }
+                other => return unsupported(other.span(), "this kind of bound"),
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes the bounds whose traits are known. Leaving one out only makes less provable.
+    fn bound<'a>(&self, ty: Ty, bounds: impl Iterator<Item = &'a TypeParamBound>) -> Result<()> {
+        for bound in bounds {
+            let TypeParamBound::Trait(syn::TraitBound { path, modifier: syn::TraitBoundModifier::None, .. }) = bound
+            else {
+                continue;
+            };
+            let Some(Definition::Trait(of)) = self.module.resolve(path, Namespace::Type) else { continue };
+            let call = match path.segments.last().map(|last| &last.arguments) {
+                Some(PathArguments::Parenthesized(call)) => {
+                    let scope = Scope { elided: Some("'call".into()), takes_impl: false, ..self.clone() };
+                    let inputs = call.inputs.iter().map(|input| scope.ty(input)).collect::<Result<_>>()?;
+                    Some((inputs, scope.output(&call.output)?))
+                }
+                _ => None,
+            };
+            let mut generics = self.generics.borrow_mut();
+            generics.bounds.push(Bound { ty: ty.clone(), of, call });
+            generics.bounds.extend(of.supertraits().into_iter().map(|of| Bound { ty: ty.clone(), of, call: None }));
+        }
+        Ok(())
+    }
+
+    pub fn output(&self, output: &syn::ReturnType) -> Result<Ty> {
+        if let syn::ReturnType::Type(_, ty) = output { self.ty(ty) } else { Ok(Ty::UNIT) }
+    }
+
+    pub fn ty(&self, ty: &Type) -> Result<Ty> {
+        Ok(match ty {
+            Type::Paren(inner) => self.ty(&inner.elem)?,
+            Type::Group(inner) => self.ty(&inner.elem)?,
+            Type::Never(_) => Ty::Never,
+            Type::Infer(_) => HOLE,
+            Type::Tuple(tuple) => Ty::Tuple(tuple.elems.iter().map(|part| self.ty(part)).collect::<Result<_>>()?),
+            Type::Ptr(pointer) => Ty::Ptr(pointer.mutability.is_some(), Box::new(self.ty(&pointer.elem)?)),
+            Type::Reference(reference) => {
+                let lifetime = self.lifetime(reference.lifetime.as_ref());
+                Ty::Ref(lifetime, reference.mutability.is_some(), Box::new(self.ty(&reference.elem)?))
+            }
+            Type::Path(syn::TypePath { qself: Some(base), path }) => {
+                let name = path.segments.last().map(|last| name_of(&last.ident)).unwrap_or_default();
+                Ty::Projection(Box::new(self.ty(&base.ty)?), name).normalized()
+            }
+            Type::Path(path) => self.path(&path.path, path.path.segments.len())?,
+            Type::ImplTrait(bounds) if self.takes_impl => {
+                let name = format!("impl#{}", self.generics.borrow().params.len());
+                self.generics.borrow_mut().params.push(name.clone());
+                self.bound(Ty::Param(name.clone()), bounds.bounds.iter())?;
+                Ty::Param(name)
+            }
+            Type::ImplTrait(_) => return unsupported(ty.span(), "`impl Trait` outside a parameter"),
+            Type::Array(_) | Type::Slice(_) => return unsupported(ty.span(), "arrays and slices"),
+            Type::TraitObject(_) => return unsupported(ty.span(), "`dyn` types"),
+            Type::BareFn(_) => return unsupported(ty.span(), "function pointers"),
+            _ => return unsupported(ty.span(), format!("the type `{}`", text(ty))),
+        })
+    }
+
+    fn lifetime(&self, written: Option<&syn::Lifetime>) -> String {
+        thread_local!(static ELIDED: Cell<u32> = const { Cell::new(0) });
+        let named = written.filter(|lifetime| lifetime.ident != "_").map(|lifetime| lifetime.to_string());
+        named.or_else(|| self.elided.clone()).unwrap_or_else(|| format!("'{}", ELIDED.replace(ELIDED.get() + 1)))
+    }
+
+    /// The type that the first segments of a path name.
+    pub fn path(&self, path: &syn::Path, length: usize) -> Result<Ty> {
+        let (first, last) = (name_of(&path.segments[0].ident), &path.segments[length - 1]);
+        let root = match &self.self_ty {
+            _ if path.leading_colon.is_some() => None,
+            Some(ty) if first == "Self" => Some(ty.clone()),
+            _ => self.generics.borrow().params.contains(&first).then(|| Ty::Param(first.clone())),
+        };
+        if let Some(root) = root {
+            let project =
+                |base, next: &syn::PathSegment| Ty::Projection(Box::new(base), name_of(&next.ident)).normalized();
+            return Ok(path.segments.iter().take(length).skip(1).fold(root, project));
+        }
+        let found = self.module.resolve_prefix(path, length, Namespace::Type);
+        match (found, primitive(&name_of(&last.ident))) {
+            (Some(Definition::Adt(adt)), _) => Ok(Ty::Adt(
+                adt,
+                self.arguments(adt.module, adt.generics, last)?.into_iter().map(|pair| pair.1).collect(),
+            )),
+            (Some(Definition::Alias(module, alias)), _) if self.depth < MOST_ALIAS_DEPTH => {
+                let scope = Scope { depth: self.depth + 1, ..Scope::new(module, Generics::default(), None) };
+                scope.declare(&alias.generics)?;
+                Ok(scope.ty(&alias.ty)?.substitute(&self.arguments(module, &alias.generics, last)?))
+            }
+            (None | Some(Definition::Module(_)), Some(primitive)) => Ok(primitive),
+            (Some(Definition::Foreign(name)), Some(primitive)) if name.starts_with("std::") => Ok(primitive),
+            (Some(Definition::Foreign(name)), _) => {
+                // It may hide a lifetime, so it is given one.
+                let mut arguments = self.written(last)?;
+                if !arguments.iter().any(|argument| matches!(argument, Ty::Lifetime(_))) {
+                    arguments.insert(0, Ty::Lifetime(self.lifetime(None)));
+                }
+                Ok(Ty::Foreign(name, arguments))
+            }
+            _ if self.module.is_model() && first == "Math" => Ok(Ty::Math),
+            _ => {
+                Err(Code::UnknownName
+                    .at(last.ident.span(), format!("the checker cannot find the type `{}`", last.ident)))
+            }
+        }
+    }
+
+    /// The arguments that are written on a segment.
+    pub fn written(&self, segment: &syn::PathSegment) -> Result<Vec<Ty>> {
+        match &segment.arguments {
+            PathArguments::None => Ok(Vec::new()),
+            PathArguments::AngleBracketed(list) => self.angled(list),
+            PathArguments::Parenthesized(list) => unsupported(list.span(), "these arguments"),
+        }
+    }
+
+    pub fn angled(&self, list: &syn::AngleBracketedGenericArguments) -> Result<Vec<Ty>> {
+        let read = |argument: &GenericArgument| match argument {
+            GenericArgument::Lifetime(lifetime) => Ok(Ty::Lifetime(self.lifetime(Some(lifetime)))),
+            GenericArgument::Type(ty) => self.ty(ty),
+            other => unsupported(other.span(), "this kind of generic argument"),
+        };
+        list.args.iter().map(read).collect()
+    }
+
+    /// One argument for each parameter of a declaration.
+    pub fn arguments(
+        &self,
+        home: &'static Module,
+        generics: &syn::Generics,
+        segment: &syn::PathSegment,
+    ) -> Result<Substitution> {
+        if let Some(constant) = generics.const_params().next() {
+            return unsupported(segment.span(), format!("const parameters, such as `{}`", constant.ident));
+        }
+        let (lifetimes, types): (Vec<_>, Vec<_>) =
+            self.written(segment)?.into_iter().partition(|ty| matches!(ty, Ty::Lifetime(_)));
+        let (mut lifetimes, mut types, mut found) = (lifetimes.into_iter(), types.into_iter(), Substitution::new());
+        for param in generics.lifetimes() {
+            found.push((
+                param.lifetime.to_string(),
+                lifetimes.next().unwrap_or_else(|| Ty::Lifetime(self.lifetime(None))),
+            ));
+        }
+        for param in generics.type_params() {
+            let ty = match (types.next(), &param.default) {
+                (Some(ty), _) => ty,
+                (None, Some(default)) if self.elided.as_deref() != Some("") && self.depth < MOST_ALIAS_DEPTH => {
+                    let earlier =
+                        Generics { params: found.iter().map(|pair| pair.0.clone()).collect(), ..Generics::default() };
+                    Scope { depth: self.depth + 1, ..Scope::new(home, earlier, None) }.ty(default)?.substitute(&found)
+                }
+                (None, _) => HOLE,
+            };
+            found.push((name_of(&param.ident), ty));
+        }
+        Ok(found)
+    }
+}
+
+impl Trait {
+    fn supertraits(&'static self) -> Vec<&'static Trait> {
+        let (mut found, mut next) = (vec![self], 0);
+        while let Some(&current) = found.get(next) {
+            next += 1;
+            for bound in &current.item.supertraits {
+                if let TypeParamBound::Trait(bound) = bound
+                    && let Some(Definition::Trait(parent)) = current.module.resolve(&bound.path, Namespace::Type)
+                    && !found.contains(&parent)
+                {
+                    found.push(parent);
+                }
+            }
+        }
+        found.split_off(1)
+    }
+}
+
+impl Impl {
+    pub fn header(&'static self) -> Result<&'static Header> {
+        let read = || {
+            let mut scope = Scope::new(self.module, Generics::default(), None);
+            scope
+                .generics
+                .borrow_mut()
+                .params
+                .extend(self.item.generics.type_params().map(|param| name_of(&param.ident)));
+            let self_ty = scope.ty(&self.item.self_ty)?;
+            scope = Scope::new(self.module, Generics::default(), Some(self_ty.clone()));
+            scope.declare(&self.item.generics)?;
+            let of = match (self.implemented(), self.item.trait_.as_ref().and_then(|(_, path, _)| path.segments.last()))
+            {
+                (Some(of), Some(last)) => Some((of, scope.written(last)?)),
+                _ => None,
+            };
+            Ok(Header { generics: scope.generics.into_inner(), self_ty, of })
+        };
+        // Reading a header may ask for an associated type, and so for every header.
+        thread_local!(static READING: RefCell<Vec<&'static Impl>> = const { RefCell::new(Vec::new()) });
+        if READING.with_borrow(|reading| reading.contains(&self)) {
+            return unsupported(self.item.self_ty.span(), "an `impl` whose header needs its own associated types");
+        }
+        READING.with_borrow_mut(|reading| reading.push(self));
+        let header = self.header.get_or_init(read);
+        READING.with_borrow_mut(Vec::pop);
+        header.as_ref().map_err(Clone::clone)
+    }
+
+    pub fn implemented(&self) -> Option<&'static Trait> {
+        match self.module.resolve(&self.item.trait_.as_ref()?.1, Namespace::Type)? {
+            Definition::Trait(of) => Some(of),
+            _ => None,
+        }
+    }
+}
+
+impl Function {
+    pub fn signature(&'static self) -> Result<&'static Signature> {
+        self.signature.get_or_init(|| self.read_signature()).as_ref().map_err(Clone::clone)
+    }
+
+    /// Where its contract and body are read.
+    pub fn scope(&'static self, module: &'static Module) -> Result<Scope> {
+        let signature = self.signature()?;
+        Ok(Scope {
+            elided: Some(String::new()),
+            ..Scope::new(module, signature.generics.clone(), signature.self_ty.clone())
+        })
+    }
+
+    fn read_signature(&'static self) -> Result<Signature> {
+        if let Some(token) = &self.syntax.asyncness {
+            return unsupported(token.span, "`async` functions");
+        }
+        let mut scope = Scope::of_owner(self.module, self.owner)?;
+        let inherited = scope.generics.borrow().params.len();
+        scope.declare(&self.syntax.generics)?;
+        scope.takes_impl = true;
+        let mut inputs = Vec::new();
+        for input in &self.syntax.inputs {
+            let (syn::FnArg::Receiver(syn::Receiver { ty, attrs, .. })
+            | syn::FnArg::Typed(syn::PatType { ty, attrs, .. })) = input;
+            if let Some(attribute) = attrs.iter().find(|attribute| !crate::syntax::is_inert(attribute)) {
+                return unsupported(attribute.span(), "this attribute on a parameter");
+            }
+            inputs.push(scope.ty(ty)?);
+        }
+        let hidden = scope.self_ty.as_ref().map(Ty::lifetimes).unwrap_or_default();
+        let mut lifetimes: Vec<_> = inputs.iter().flat_map(Ty::lifetimes).collect();
+        // A lifetime that is seen only through `Self` takes no part in elision.
+        lifetimes.sort_by_key(|lifetime| hidden.contains(lifetime));
+        scope.elided = Some(lifetimes.into_iter().next().unwrap_or_else(|| "'unbound".into()));
+        scope.takes_impl = false;
+        let output = scope.output(&self.syntax.output)?;
+        Ok(Signature { generics: scope.generics.into_inner(), inherited, self_ty: scope.self_ty, inputs, output })
+    }
+}
+
+impl Adt {
+    /// The names of its lifetimes and type parameters, in the order of its arguments.
+    pub fn parameters(&self) -> Vec<String> {
+        let lifetimes = self.generics.lifetimes().map(|param| param.lifetime.to_string());
+        lifetimes.chain(self.generics.type_params().map(|param| name_of(&param.ident))).collect()
+    }
+
+    /// The type as its own declaration sees it.
+    pub fn own_type(&'static self) -> Ty {
+        let argument = |name: String| if name.starts_with('\'') { Ty::Lifetime(name) } else { Ty::Param(name) };
+        Ty::Adt(self, self.parameters().into_iter().map(argument).collect())
+    }
+
+    pub fn scope(&'static self) -> Result<Scope> {
+        let scope = Scope::new(self.module, Generics::default(), Some(self.own_type()));
+        scope.declare(self.generics)?;
+        Ok(scope)
+    }
+
+    /// Its variants. A struct has one.
+    pub fn variants(&'static self) -> Result<&'static [Variant]> {
+        let read = || {
+            let scope = self.scope()?;
+            let variant = |ident, fields: &'static syn::Fields| {
+                let field = |(index, field): (usize, &'static syn::Field)| {
+                    if let Some(condition) = field.attrs.iter().find(|attribute| attribute.path().is_ident("cfg")) {
+                        return unsupported(condition.span(), "fields that depend on another crate's features");
+                    }
+                    Ok((field.ident.as_ref().map_or(index.to_string(), name_of), scope.ty(&field.ty)?, field))
+                };
+                Ok(Variant {
+                    name: name_of(ident),
+                    fields: fields.iter().enumerate().map(field).collect::<Result<_>>()?,
+                })
+            };
+            match self.item {
+                syn::Item::Struct(item) => Ok(vec![variant(&item.ident, &item.fields)?]),
+                syn::Item::Enum(item) => item.variants.iter().map(|each| variant(&each.ident, &each.fields)).collect(),
+                _ => unreachable!("only structs and enums are loaded as data types"),
+            }
+        };
+        self.variants.get_or_init(read).as_deref().map_err(Clone::clone)
+    }
+}

@@ -1,0 +1,172 @@
+//! Which `impl` a type has of a trait.
+
+use super::{Generics, Scope, Substitution, Ty};
+use crate::error::Result;
+use crate::world::{Definition, Function, Impl, Namespace, Owner, Trait, local_crate, model_crate};
+use std::cell::Cell;
+
+const MOST_DEPTH: u32 = 16;
+
+/// A function with a type for each of its type parameters.
+#[derive(Clone, PartialEq)]
+pub struct Instance {
+    pub function: &'static Function,
+    pub types: Vec<Ty>,
+}
+
+/// An item of the model of the standard library, by its path.
+pub fn model_item(path: &str, namespace: Namespace) -> Definition {
+    let names: Vec<_> = path.split("::").map(String::from).collect();
+    model_crate().root().resolve_names(&names, namespace).expect("the model has the items that the checker names")
+}
+
+pub fn model_trait(name: &str) -> &'static Trait {
+    model_crate().traits.borrow().iter().find(|known| known.name == name).expect("the model has this trait")
+}
+
+/// Every `impl` in the crates that may have one for this type and trait.
+pub fn impls_near(ty: &Ty, of: Option<&'static Trait>) -> Vec<&'static Impl> {
+    let mut crates = vec![model_crate(), local_crate()];
+    let mut core = ty;
+    while let Some(target) = core.pointee() {
+        core = target;
+    }
+    for krate in core.adt().map(|adt| adt.module.krate).into_iter().chain(of.map(|of| of.module.krate)) {
+        if !crates.contains(&krate) {
+            crates.push(krate);
+        }
+    }
+    crates.into_iter().flat_map(|krate| krate.impls.borrow().clone()).collect()
+}
+
+/// Runs a search that may come back to itself, and gives up when it goes too deep.
+fn bounded<T>(search: impl FnOnce() -> Option<T>) -> Option<T> {
+    thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
+    let depth = DEPTH.replace(DEPTH.get() + 1);
+    let found = if depth < MOST_DEPTH { search() } else { None };
+    DEPTH.set(depth);
+    found
+}
+
+impl Instance {
+    pub fn substitution(&self) -> Result<Substitution> {
+        Ok(self.function.signature()?.generics.params.iter().cloned().zip(self.types.iter().cloned()).collect())
+    }
+
+    /// The method of an `impl`, if this is a trait's method and the `impl` is known.
+    pub fn selected(self, generics: &Generics) -> Result<Instance> {
+        let Owner::Trait(of) = self.function.owner else { return Ok(self) };
+        let (outer, own) = self.types.split_at(self.function.signature()?.inherited);
+        let Some((block, found)) = outer[0].impl_of(of, &outer[1..], generics) else { return Ok(self) };
+        let method = block.functions.borrow().iter().copied().find(|method| method.name == self.function.name);
+        let Some(function) = method else { return Ok(self) };
+        let argument = |name: &String| Ty::Param(name.clone()).substitute(&found);
+        let types = block.header()?.generics.params.iter().map(argument).chain(own.iter().cloned()).collect();
+        Ok(Instance { function, types })
+    }
+}
+
+impl Ty {
+    /// Whether this is the pattern with some types for its parameters. A type that is not yet inferred fits any.
+    fn fits(&self, pattern: &Ty, found: &mut Substitution) -> bool {
+        match (pattern, self) {
+            (Ty::Param(name) | Ty::Lifetime(name), _) => match found.iter().find(|(known, _)| known == name) {
+                Some((_, earlier)) => {
+                    let is_open = |ty: &Ty| ty.mentions(&|part| matches!(part, Ty::Unknown(_)));
+                    earlier.erased() == self.erased() || is_open(earlier) || is_open(self)
+                }
+                None => {
+                    found.push((name.clone(), self.clone()));
+                    true
+                }
+            },
+            (_, Ty::Unknown(_)) => true,
+            _ => {
+                self.has_head_of(pattern)
+                    && self.arguments().iter().zip(pattern.arguments()).all(|(part, wanted)| part.fits(wanted, found))
+            }
+        }
+    }
+
+    pub fn impl_of(
+        &self,
+        of: &'static Trait,
+        arguments: &[Ty],
+        generics: &Generics,
+    ) -> Option<(&'static Impl, Substitution)> {
+        let applies = |block: &'static Impl| {
+            let (header, mut found) = (block.header().ok()?, Substitution::new());
+            let (_, patterns) = header.of.as_ref().filter(|(implemented, _)| *implemented == of)?;
+            let patterns = patterns.iter().filter(|pattern| !matches!(pattern, Ty::Lifetime(_)));
+            let fits = self.fits(&header.self_ty, &mut found)
+                && arguments.iter().zip(patterns).all(|(ty, pattern)| ty.fits(pattern, &mut found));
+            // rustc has checked the bounds of an `impl` that is the only one for its type.
+            let decides =
+                |bound: &&super::Bound| bound.of.is("Integer") || bound.of.is("Copy") || bound.ty == header.self_ty;
+            let holds = |bound: &super::Bound| bound.ty.substitute(&found).implements(bound.of, generics);
+            (fits && header.generics.bounds.iter().filter(decides).all(holds)).then_some((block, found))
+        };
+        bounded(|| impls_near(self, Some(of)).into_iter().filter(|block| block.item.trait_.is_some()).find_map(applies))
+    }
+
+    /// Whether the type is known to have the trait.
+    pub fn implements(&self, of: &'static Trait, generics: &Generics) -> bool {
+        if generics.bounds.iter().any(|bound| bound.of == of && bound.ty.erased() == self.erased()) {
+            return true;
+        }
+        let all = |parts: &[Ty]| parts.iter().all(|part| part.implements(of, generics));
+        let is_copying = of.is("Copy") || of.is("Clone");
+        match self {
+            Ty::Unknown(_) | Ty::Lifetime(_) => true,
+            _ if of.is("Integer") => matches!(self, Ty::Int(_)),
+            _ if of.is("Sized") => true,
+            Ty::Bool | Ty::Int(_) | Ty::Math | Ty::Never | Ty::Ptr(..) | Ty::Ref(_, false, _) if is_copying => true,
+            Ty::Param(_) if is_copying && self.is_model_integer(generics) => true,
+            Ty::Foreign(name, _) if is_copying => matches!(name.as_str(), "char" | "f32" | "f64"),
+            Ty::Tuple(parts) if is_copying => all(parts),
+            Ty::Adt(adt, parts) if of.module.is_model() && adt.derives().iter().any(|(name, _)| *name == of.name) => {
+                adt.is("PhantomData") || adt.is("NonNull") || all(parts)
+            }
+            _ => self.impl_of(of, &[], generics).is_some(),
+        }
+    }
+
+    fn is_model_integer(&self, generics: &Generics) -> bool {
+        generics.bounds.iter().any(|bound| bound.of.is("Integer") && bound.ty == *self)
+    }
+
+    pub fn is_copy(&self, generics: &Generics) -> bool {
+        self.implements(model_trait("Copy"), generics)
+    }
+
+    /// The type's own `Drop::drop`.
+    pub fn destructor(&self) -> Option<Instance> {
+        let (of, generics) = (model_trait("Drop"), Generics::default());
+        self.adt().filter(|adt| !adt.module.is_model())?;
+        let declared = Instance { function: of.functions.borrow()[0], types: vec![self.clone()] };
+        declared.selected(&generics).ok().filter(|found| matches!(found.function.owner, Owner::Impl(_)))
+    }
+
+    /// An associated type's definition, where one `impl` gives it.
+    pub fn normalized(self) -> Ty {
+        let Ty::Projection(base, name) = &self else { return self };
+        if matches!(**base, Ty::Param(_) | Ty::Unknown(_) | Ty::Projection(..)) {
+            return self;
+        }
+        if let Some(target) = base.pointee().filter(|_| name == "Target") {
+            return target.clone();
+        }
+        let definition = |block: &'static Impl| {
+            let written = block.item.items.iter().find_map(|member| match member {
+                syn::ImplItem::Type(member) if member.ident == name => Some(&member.ty),
+                _ => None,
+            })?;
+            let mut found = Substitution::new();
+            base.fits(&block.header().ok()?.self_ty, &mut found).then_some(())?;
+            Some(Scope::of_owner(block.module, Owner::Impl(block)).ok()?.ty(written).ok()?.substitute(&found))
+        };
+        let only =
+            || <[Ty; 1]>::try_from(impls_near(base, None).into_iter().filter_map(definition).collect::<Vec<_>>()).ok();
+        bounded(only).map_or(self.clone(), |[ty]| ty)
+    }
+}
