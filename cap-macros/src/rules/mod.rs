@@ -15,7 +15,9 @@ pub fn only_verify(attributes: &[syn::Attribute], module: &'static Module) -> Re
         match module.annotation(attribute.path()).as_deref() {
             Some("verify") => crate::syntax::no_arguments(attribute)?,
             Some(name) => {
-                return Err(Code::Misplaced.at(attribute.span(), format!("`#[{name}]` cannot be on an `impl` or `mod`")));
+                return Err(
+                    Code::Misplaced.at(attribute.span(), format!("`#[{name}]` cannot be on an `impl` or `mod`"))
+                );
             }
             None => crate::syntax::foreign_attribute(attribute, module, true)?,
         }
