@@ -129,7 +129,8 @@ pub struct Loop {
     pub body: Block,
     /// Whether the body runs once before the loop's head is first reached, as in `do ... while`.
     pub body_first: bool,
-    /// What holds at the head, before `test`. With none, the engine infers what holds after `test`.
+    /// What holds at the head, before `test`. With none, the engine infers it, and if `test` only computes
+    /// with locals, just for the arrivals that will pass it.
     pub invariant: Option<Assertion>,
     /// What becomes of resources that the invariant does not mention.
     pub frame: Frame,

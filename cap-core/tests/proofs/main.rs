@@ -119,5 +119,5 @@ folder!(programs:
 folder!(placed: contents lifetime loans steps);
 
 folder!(orderings:
-    knowledge once protected_fields readers reference_count spin_lock stale_loads ticket_lock two_fields write_order
+    knowledge once peterson protected_fields readers reference_count spin_lock stale_loads ticket_lock two_fields write_order
 );

@@ -7,7 +7,7 @@ use crate::engine::assertions::{Goal, Producing, learn_region};
 use crate::engine::report::Blame;
 use crate::engine::state::{Heap, Hold, State, Tenure};
 use crate::engine::{Engine, Proof};
-use crate::lang::{Frame, Loop, Span, StmtKind, each_statement};
+use crate::lang::{Frame, Loop, Span, Stmt, StmtKind, each_statement};
 use crate::term::Term;
 
 impl<'p> Engine<'p> {
@@ -23,19 +23,27 @@ impl<'p> Engine<'p> {
             paths = self.block(&repetition.body, paths, &mut exits)?;
             paths.extend(land(&mut exits, Target::Continue(&repetition.label)));
         }
-        // After the test a failed CAS is known to have failed, so no invariant needs to speak of it.
-        let mut rotated = repetition.invariant.is_none();
-        each_statement(&repetition.test, &mut |stmt| rotated &= !matches!(stmt.kind, StmtKind::Continue(_)));
-        if rotated {
-            paths = self.block(&repetition.test, paths, &mut exits)?;
+        let looks_ahead = repetition.invariant.is_none() && is_local(&repetition.test);
+        if looks_ahead {
+            paths = self.look_ahead(repetition, paths, &mut exits)?;
         }
         let frames = self.give_invariant(repetition, paths, "when the loop is reached", span)?;
         if let Some(frame) = self.merge_all(frames) {
-            exits.extend(self.rounds(repetition, rotated, frame, span)?);
+            exits.extend(self.rounds(repetition, looks_ahead, frame, span)?);
         }
         let after = land(&mut exits, Target::Break(&repetition.label));
         jumps.append(&mut exits);
         Ok(after)
+    }
+
+    /// Takes the test's exits at once, and returns the paths that will pass it, as they are before it.
+    /// At the head a failed CAS is then known to have failed, so no invariant needs to speak of it.
+    fn look_ahead(&mut self, repetition: &'p Loop, paths: Paths<'p>, exits: &mut Vec<Jump<'p>>) -> Proof<Paths<'p>> {
+        self.run_each(paths, |engine, state| {
+            let locals = state.locals.clone();
+            let passing = engine.block(&repetition.test, vec![state], exits)?;
+            Ok(passing.into_iter().map(|state| State { locals: locals.clone(), ..state }).collect())
+        })
     }
 
     fn give_invariant(&mut self, repetition: &'p Loop, paths: Paths<'p>, moment: &str, span: Span) -> Proof<Paths<'p>> {
@@ -52,7 +60,7 @@ impl<'p> Engine<'p> {
     fn rounds(
         &mut self,
         repetition: &'p Loop,
-        rotated: bool,
+        looks_ahead: bool,
         mut frame: State<'p>,
         span: Span,
     ) -> Proof<Vec<Jump<'p>>> {
@@ -67,13 +75,14 @@ impl<'p> Engine<'p> {
             }
             self.take_invariant(&mut head, repetition, span)?;
             let (mut exits, mut paths) = (Vec::new(), vec![head]);
-            if !rotated {
-                paths = self.block(&repetition.test, paths, &mut exits)?;
+            paths = self.block(&repetition.test, paths, &mut exits)?;
+            if looks_ahead {
+                exits.clear();
             }
             paths = self.block(&repetition.body, paths, &mut exits)?;
             paths.extend(land(&mut exits, Target::Continue(&repetition.label)));
-            if rotated {
-                paths = self.block(&repetition.test, paths, &mut exits)?;
+            if looks_ahead {
+                paths = self.look_ahead(repetition, paths, &mut exits)?;
             }
             let mut weakened = false;
             for state in self.give_invariant(repetition, paths, "after a round", span)? {
@@ -138,4 +147,23 @@ impl<'p> Engine<'p> {
         self.refresh(state, &[]);
         self.peek(state);
     }
+}
+
+/// Whether the block only computes with locals, and goes the same way whenever they are the same.
+fn is_local(block: &[Stmt]) -> bool {
+    let mut local = true;
+    each_statement(block, &mut |stmt| {
+        local &= matches!(
+            stmt.kind,
+            StmtKind::Skip
+                | StmtKind::Assign(..)
+                | StmtKind::Assume(_)
+                | StmtKind::Assert { .. }
+                | StmtKind::If(..)
+                | StmtKind::Labelled(..)
+                | StmtKind::Break(_)
+                | StmtKind::Return(_)
+        );
+    });
+    local
 }

@@ -76,6 +76,11 @@ impl TypeInfo {
         }
         let own: Vec<_> = generic.symbols().collect();
         let mut hints: Vec<_> = conditions.iter().flat_map(|condition| condition.atoms_with(&generic.state)).collect();
+        // A disjunction may be preserved when none of its sides is.
+        let parts = conditions.iter().flat_map(|condition| condition.conjuncts());
+        hints.extend(parts.filter(|part| part.not().conjuncts().len() > 1));
+        hints.sort_unstable();
+        hints.dedup();
         hints.retain(|hint| !hint.reads_field() && hint.symbols().iter().all(|symbol| own.contains(symbol)));
         let finite = states.into_iter().collect::<Option<Vec<_>>>().filter(|states| states.len() <= MOST_FINITE_STATES);
         TypeInfo {

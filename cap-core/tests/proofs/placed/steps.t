@@ -23,6 +23,17 @@ function issue(r) strict
   }
 }
 
+function the_test_holds_in_the_body(limit) strict
+{
+  count := 0;
+  while (count < limit) infer; {
+    assert count < limit &*& count >= 0;
+    //~ CAP203: count >= 0 => count = 0
+    count := count + 1;
+  }
+  assert count >= limit;
+}
+
 function two(r) returns (first, second) strict
   requires borrowed(r |-> _) &*& Ids(r);
   ensures first < second;
