@@ -25,6 +25,7 @@ pub enum Code {
     Region = 107,
     Unchecked = 108,
     SafeOwnership = 109,
+    Threads = 110,
     AtomicEscapes = 111,
     TooLarge = 112,
     NoContract = 113,

@@ -1,8 +1,11 @@
 //! The rules that keep unchecked code from breaking what proofs rely on.
 
+mod markers;
 mod privacy;
+mod threads;
 
 pub use privacy::{modules_that_see, privacy};
+pub use threads::threads;
 
 use crate::error::{Code, Error, Result};
 use crate::world::{Adt, Function, Module, Owner, graft, local_crate};

@@ -1,6 +1,6 @@
 //! The connectives of assertions, and the forms that own memory.
 
-use super::{At, Hold, Reach, Spec, Term, Usage};
+use super::{At, Handed, Hold, Reach, Spec, Term, Usage};
 use crate::error::{Code, Result};
 use crate::formula::{TRUE, all, and, choose, equal, not, number, or};
 use crate::syntax::{bare, text};
@@ -166,6 +166,7 @@ impl Spec<'_> {
                 "only `*pointer` and the `UnsafeCell` of a shared struct can be owned; the rest follows from types",
             ));
         };
+        self.hand(if hold == Hold::Exclusive { Handed::Owned(term.ty.clone()) } else { Handed::Read(term.ty.clone()) });
         // A region's own block is owned while its protocol runs.
         let is_self = self.inside.as_ref().is_some_and(|inside| inside.0 == *address);
         self.holding(if is_self { Hold::Formed } else { hold }, |this| {

@@ -1,7 +1,7 @@
 //! Guards and the state of shared regions, in assertions.
 
 use super::region::{arguments, total_field};
-use super::{At, Hold, Reach, Spec, Term, Usage};
+use super::{At, Handed, Hold, Reach, Spec, Term, Usage};
 use crate::error::{Code, Result, unsupported};
 use crate::formula::{ZERO, at_most, less, number, offset};
 use crate::syntax::{GuardClause, GuardShape, bare, member_name};
@@ -103,6 +103,7 @@ impl Spec<'_> {
         if self.hold == Hold::Frozen(None) {
             return unsupported(span, "a guard behind a `'static` reference");
         }
+        self.hand(Handed::Guard(mention.region.ty.clone(), mention.clause.name.to_string()));
         let guard = self.amount(&mention, false, span)?;
         let At::Memory(id, reach) = mention.region.at.clone() else { return self.spare(&mention.region, guard, span) };
         if self.is_dormant(&mention.region) {

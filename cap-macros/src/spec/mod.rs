@@ -26,9 +26,22 @@ pub struct Unit {
     pub generics: Generics,
     /// A core span is an index into this.
     pub spans: Vec<Span>,
+    /// What the clauses of each annotated type hold.
+    pub handed: Vec<(Ty, Handed)>,
     /// The region types whose declarations are started.
     regions: Vec<Name>,
     names: usize,
+}
+
+/// Something that goes from thread to thread with a value, or through a region.
+#[derive(Clone)]
+pub enum Handed {
+    Owned(Ty),
+    Read(Ty),
+    /// By the guard of this name.
+    Lent(String, Ty),
+    /// Of a region of this type.
+    Guard(Ty, String),
 }
 
 /// A value or place that an assertion speaks of.
@@ -214,6 +227,10 @@ impl<'a> Spec<'a> {
         if atom != Atom::Pure(TRUE) {
             self.parts.push(Assertion::Atom(atom, self.label.clone()));
         }
+    }
+
+    fn hand(&mut self, handed: Handed) {
+        self.unit.handed.extend(self.this.as_ref().map(|this| (this.ty.clone(), handed)));
     }
 
     fn fresh(&mut self, hint: &str, sort: Sort) -> Expr {

@@ -1,7 +1,7 @@
 //! Declares a `#[region]` struct as a placed region of the core language.
 
 use super::guard::{authority, is_share};
-use super::{At, Reach, Spec, Term, Unit, Usage, readable, values};
+use super::{At, Handed, Reach, Spec, Term, Unit, Usage, readable, values};
 use crate::error::{Code, Result};
 use crate::formula::{self, TRUE, ZERO, all, and, at_most, offset};
 use crate::syntax::{self, GuardClause, GuardShape, Region, bare, compound_operator, mentions, text};
@@ -188,6 +188,7 @@ impl Spec<'_> {
             let Term { ty, at: At::Memory(address, _) } = self.term(place)? else {
                 return Err(Code::Region.at(place.span(), "a guard lends a cell, `*pointer` or `*self`"));
             };
+            self.hand(Handed::Lent(guard.name.to_string(), ty.clone()));
             lends.extend(
                 readable(&ty)?
                     .into_iter()

@@ -88,6 +88,12 @@ impl Ty {
         }
     }
 
+    /// What the parameters of an `impl`'s type stand for in this one, if it is such a type.
+    pub fn as_instance_of(&self, pattern: &Ty) -> Option<Substitution> {
+        let mut found = Substitution::new();
+        self.fits(pattern, &mut found).then_some(found)
+    }
+
     pub fn impl_of(
         &self,
         of: &'static Trait,
