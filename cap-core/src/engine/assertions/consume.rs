@@ -35,6 +35,8 @@ pub(in crate::engine) struct Attempt<'p> {
     /// The made-up addresses at which dormant regions were tried out.
     pub(super) trials: Vec<Term>,
     pub may_create: bool,
+    /// Whether what is taken comes back, so that a cell that a sole share may write will do as owned.
+    pub returns: bool,
     pub checks_seen: bool,
     /// For the caller to tell its alternatives apart.
     pub tag: usize,
@@ -129,6 +131,7 @@ impl<'p> Attempt<'p> {
             moved: Moved::default(),
             trials: Vec::new(),
             may_create: true,
+            returns: false,
             checks_seen: true,
             tag: 0,
         }

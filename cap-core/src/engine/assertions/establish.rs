@@ -13,18 +13,21 @@ pub(in crate::engine) struct Goal<'p> {
     /// Existential symbols of the claim whose values the caller wants.
     pub unknown: Vec<Term>,
     pub appetite: Appetite,
+    /// As [`Attempt::returns`].
+    pub returns: bool,
     pub blame: Blame,
 }
 
 impl<'p> Goal<'p> {
     pub fn new(claim: Rc<Claim<'p>>, blame: Blame) -> Self {
-        Goal { claim, unknown: Vec::new(), appetite: Appetite::All, blame }
+        Goal { claim, unknown: Vec::new(), appetite: Appetite::All, returns: false, blame }
     }
 
     /// Each attempt gets symbols of its own, since an earlier one on the same path may have constrained its.
     pub fn add_to(&self, attempt: &mut Attempt<'p>) {
         let mut names: Vec<_> = self.unknown.iter().map(|&symbol| (symbol, attempt.fresh_unknown(symbol))).collect();
         attempt.renamed.extend(&names);
+        attempt.returns = self.returns;
         attempt.tasks.push(Task::new(self.claim.renamed(&mut names)));
     }
 
@@ -85,7 +88,7 @@ impl<'p> Engine<'p> {
         state: State<'p>,
         goal: &Goal<'p>,
     ) -> Proof<Vec<(Outcome<'p>, State<'p>)>> {
-        let outcomes = self.establish(state, goal)?;
+        let outcomes = self.establish(state, &Goal { returns: true, ..goal.clone() })?;
         let restore = |(outcome, before): (Outcome<'p>, State<'p>)| {
             let restored = outcome.restored(&before);
             (outcome, restored)

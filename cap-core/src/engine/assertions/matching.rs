@@ -105,7 +105,8 @@ impl<'p> Engine<'p> {
         if key == Key::Cell {
             attempt.state.heap.carve(inputs[0]);
         }
-        let owned = |chunk: &Chunk| Term::bool(chunk.is_owned());
+        let sole_will_do = attempt.returns && task.region.is_none();
+        let owned = |chunk: &Chunk| Term::bool(chunk.is_owned() || sole_will_do && chunk.is_writable());
         let found = attempt.state.heap.find(&mut self.solver, &attempt.context, (key, inputs), task.when, owned);
         attempt.need_found(task, &found, Want::Chunk(key, inputs.first().copied()), label);
         for (&pattern, value) in outputs.iter().zip(found.outputs(&attempt.state.heap, outputs)) {

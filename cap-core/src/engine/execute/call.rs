@@ -37,25 +37,25 @@ impl<'p> Engine<'p> {
         let claim = self.contract(callee, &[args, &unknown].concat()).claim(&callee.requires);
         let blame =
             Blame::new(Code::Precondition, span, format!("this call may break the precondition of {}", callee.title));
-        Goal { claim, unknown, appetite, blame }
+        Goal { unknown, appetite, ..Goal::new(claim, blame) }
     }
 
     pub(super) fn enter_call(
         &mut self,
         state: State<'p>,
         call: &'p Call,
-        appetite: Appetite,
+        waits: bool,
         span: Span,
     ) -> Proof<Vec<Entered<'p>>> {
         let callee = self.callee(&call.function);
         let (args, through) = (self.scope(&state).eval_all(&call.args), self.scope(&state).eval_all(&call.through));
         let what = format!("an argument of {}", callee.title);
         through.iter().try_for_each(|&loan| self.require_alive(&state, loan, &what, span))?;
-        let appetite = match (appetite, self.activation.flipped.iter().any(|&flipped| std::ptr::eq(flipped, call))) {
-            (Appetite::All, false) | (Appetite::Part, true) => Appetite::All,
-            (Appetite::All, true) | (Appetite::Part, false) => Appetite::Part,
-        };
-        let goal = self.precondition(callee, &args, appetite, span);
+        let is_flipped = self.activation.flipped.iter().any(|&flipped| std::ptr::eq(flipped, call));
+        let appetite = if waits != is_flipped { Appetite::All } else { Appetite::Part };
+        let mut goal = self.precondition(callee, &args, appetite, span);
+        // A thread keeps what it takes, and a callee that gets a share could hand it on.
+        goal.returns = waits && !goal.claim.any_leaf(|leaf| matches!(leaf, Leaf::Guard { .. }));
         let mut entered = Vec::new();
         for (outcome, _) in self.establish(state, &goal)? {
             let inputs = [args.clone(), outcome.values_of(&goal.unknown)].concat();
@@ -110,7 +110,7 @@ impl<'p> Engine<'p> {
         // A ghost step may be put right after the last access, so nothing may be gained between the two.
         let gains = ensures.any_leaf(|leaf| !matches!(leaf, Leaf::Fact(..)));
         let mut paths = Vec::new();
-        for Entered { mut state, inputs, moved, old, .. } in self.enter_call(state, call, Appetite::All, span)? {
+        for Entered { mut state, inputs, moved, old, .. } in self.enter_call(state, call, true, span)? {
             let results = any(&callee.results);
             let mut contract = self.contract(callee, &inputs).with(&callee.results, &results).with_old(old.clone());
             let lent_out = !moved.shown.guards.0.is_empty();
@@ -130,7 +130,7 @@ impl<'p> Engine<'p> {
             }
             let ensures = contract.claim(&callee.ensures);
             self.assign_results(&mut state, &call.results, &results);
-            paths.extend(self.return_from(state, &ensures, call, span)?);
+            paths.extend(self.return_from(state, &ensures, call, &moved, span)?);
         }
         Ok(paths)
     }
@@ -144,15 +144,17 @@ impl<'p> Engine<'p> {
         mut state: State<'p>,
         ensures: &Rc<Claim<'p>>,
         call: &'p Call,
+        moved: &Moved<'p>,
         span: Span,
     ) -> Proof<Paths<'p>> {
-        let Some(lend) = &call.lend else {
-            self.receive(&mut state, ensures, Producing::Contract(None));
-            return Ok(vec![state]);
-        };
-        let number = self.new_loan();
-        state.start_unbacked_loan(number);
-        self.receive(&mut state, ensures, Producing::Contract(Some(number)));
-        self.lend(state, lend, number, false, span)
+        let lend = call.lend.as_ref().map(|lend| (lend, self.new_loan()));
+        lend.inspect(|&(_, number)| state.start_unbacked_loan(number));
+        self.produce(&mut state, ensures, Term::TRUE, Producing::Contract(lend.map(|(_, number)| number)));
+        self.resume_sole_access(&mut state, &moved.taken, span)?;
+        self.follow_up(&mut state, ensures);
+        match lend {
+            Some((lend, number)) => self.lend(state, lend, number, false, span),
+            None => Ok(vec![state]),
+        }
     }
 }

@@ -128,7 +128,8 @@ impl<'p> Engine<'p> {
         state.heap.guards.restrict(|holding| Term::bool(holding.hold != Hold::Owned));
         self.refresh(&mut state, &[]);
         self.interfere(&mut state, true);
-        self.receive(&mut state, &ensures, Producing::Contract(None));
+        self.produce(&mut state, &ensures, Term::TRUE, Producing::Contract(None));
+        self.peek(&mut state);
         self.types.iter_mut().for_each(|info| info.drop_hints_about(&results));
         self.require_stable(&state, &ensures, None, &format!("the postcondition of {}", function.title), function.span)
     }

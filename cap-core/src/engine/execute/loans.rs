@@ -2,7 +2,7 @@
 
 use super::Paths;
 use crate::Code;
-use crate::engine::assertions::{Goal, Leaf, Moved};
+use crate::engine::assertions::{Goal, Leaf, Outcome};
 use crate::engine::report::Blame;
 use crate::engine::state::{Heap, Hold, Key, Loan, State, Tenure, Touch};
 use crate::engine::{Engine, Proof};
@@ -52,7 +52,7 @@ impl<'p> Engine<'p> {
         });
         written.into_iter().try_for_each(|address| self.claim_sole_access(&mut state, address))?;
         let mut paths = Vec::new();
-        for (moved, mut state) in self.backing(state, &goal)? {
+        for (Outcome { moved, .. }, mut state) in self.check(state, &goal)? {
             let touches = [Touch::all_of(&moved.taken, true), Touch::all_of(&moved.shown, false)].concat();
             state.loans.retain(|loan| loan.number != number);
             state.touch(&touches, &parents);
@@ -63,32 +63,6 @@ impl<'p> Engine<'p> {
             paths.push(state);
         }
         Ok(paths)
-    }
-
-    /// What a goal takes and borrows, counting the cells that a sole share may write as owned.
-    fn backing(&mut self, state: State<'p>, goal: &Goal<'p>) -> Proof<Vec<(Moved<'p>, State<'p>)>> {
-        if state.heap.chunks.iter().all(|chunk| chunk.is_owned() == chunk.is_writable()) {
-            return Ok(self
-                .check(state, goal)?
-                .into_iter()
-                .map(|(outcome, restored)| (outcome.moved, restored))
-                .collect());
-        }
-        let mut owning = state.clone();
-        owning
-            .heap
-            .chunks
-            .iter_mut()
-            .filter(|chunk| chunk.is_writable())
-            .for_each(|chunk| chunk.tenure = Tenure::Owned);
-        let (outcomes, rest) = self.cover(&state.facts, vec![goal.attempt(&owning, false)], goal.appetite)?;
-        if let Some(rest) = rest {
-            return Err(self.refuse(&state, rest, &goal.blame));
-        }
-        Ok(outcomes
-            .into_iter()
-            .map(|outcome| (outcome.moved, State { facts: outcome.state.facts, ..state.clone() }))
-            .collect())
     }
 
     pub(super) fn alive(

@@ -256,6 +256,10 @@ impl<'p> Engine<'p> {
     /// Produces a contract or invariant, with all that follows from it.
     fn receive(&mut self, state: &mut State<'p>, claim: &std::rc::Rc<Claim<'p>>, from: Producing) {
         self.produce(state, claim, Term::TRUE, from);
+        self.follow_up(state, claim);
+    }
+
+    fn follow_up(&mut self, state: &mut State<'p>, claim: &Claim<'p>) {
         self.refresh(state, &[]);
         if claim.names_region() {
             self.peek(state);

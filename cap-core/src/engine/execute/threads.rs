@@ -48,7 +48,7 @@ impl<'p> Engine<'p> {
         self.require_not_one_step(&state, "another thread", span)?;
         self.settle(&mut state);
         let mut started = Vec::new();
-        for entered in self.enter_call(state, call, Appetite::Part, span)? {
+        for entered in self.enter_call(state, call, false, span)? {
             let args = &entered.inputs[..entered.callee.params.len()];
             let goal = self.precondition(entered.callee, args, Appetite::All, span);
             if !goal.claim.reads_shared_state() {

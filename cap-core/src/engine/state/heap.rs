@@ -181,12 +181,12 @@ impl<'p> Heap<'p> {
         Term::any(candidates().map(|chunk| chunk.is(key, inputs)))
     }
 
-    /// Takes out the owned chunks among those that were found, and returns all of them.
+    /// Takes out the writable chunks among those that were found, and returns all of them.
     pub fn remove(&mut self, found: &Found) -> Vec<Chunk<'p>> {
         let removed = found.parts.iter().map(|&(at, used)| Chunk { held: used, ..self.chunks[at].clone() }).collect();
         for &(at, used) in &found.parts {
             let chunk = &mut self.chunks[at];
-            if chunk.is_owned() {
+            if chunk.is_writable() {
                 chunk.held = chunk.held.and(used.not());
             }
         }

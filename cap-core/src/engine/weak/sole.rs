@@ -1,11 +1,13 @@
 //! A thread that holds every share of a lending guard, and can be sure that it stays so, may write
 //! what the guard lends. This is `get_mut` on a reference count.
 
+use crate::Code;
 use crate::engine::assertions::{Appetite, Attempt, Producing, Task};
 use crate::engine::regions::Ours;
-use crate::engine::state::{Chunk, GuardKey, Hold, Key, Known, State, Tenure};
+use crate::engine::report::Blame;
+use crate::engine::state::{Chunk, GuardKey, Heap, Hold, Key, Known, State, Tenure};
 use crate::engine::{Engine, Proof};
-use crate::lang::Sort;
+use crate::lang::{Sort, Span};
 use crate::term::Term;
 
 impl State<'_> {
@@ -45,6 +47,27 @@ impl<'p> Engine<'p> {
                     .map(|heap| guard.is_some(heap.guards.visible(id, |_, _| true).amount(guard)));
                 loan.alive = loan.alive.and(Term::any(shares).not());
             }
+        }
+        Ok(())
+    }
+
+    /// Takes back the lent cells that a callee was given to write. They are still their region's.
+    pub(in crate::engine) fn resume_sole_access(
+        &mut self,
+        state: &mut State<'p>,
+        taken: &Heap<'p>,
+        span: Span,
+    ) -> Proof<()> {
+        for lent in taken.chunks.iter().filter(|chunk| !chunk.is_owned() && chunk.is_writable()) {
+            let owned = |chunk: &Chunk| Term::bool(chunk.is_owned());
+            let found = state.heap.find(&mut self.solver, &state.facts, (Key::Cell, &lent.inputs), lent.held, owned);
+            let blame =
+                Blame::new(Code::Access, span, "this call may not give back a cell that is only lent to this thread");
+            self.require(state, lent.held.implies(found.present), &blame)?;
+            let value = found.value(&state.heap);
+            state.heap.remove(&found);
+            state.heap.restrict(|chunk| lent.is(chunk.key, &chunk.inputs).not());
+            state.heap.chunks.push(Chunk::cell(lent.inputs[0], value, lent.held, lent.tenure));
         }
         Ok(())
     }

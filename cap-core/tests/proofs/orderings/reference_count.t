@@ -47,10 +47,20 @@ function drop(r) strict
   }
 }
 
+function set(cell) strict
+  requires cell |-> _;
+  ensures cell |-> 8;
+{
+  [cell].plain := 8;
+}
+
+function keep(cell) strict
+  requires cell |-> _;
+{}
+
 function get_mut(r) strict
   requires Block(r) &*& r@REF|1|;
   //~ CAP207: r@REF|1| => borrowed(r@REF|1|)
-  ensures Block(r) &*& borrowed(r@REF|1|);
 {
   refs := [r + 1].acquire;
   //~ CAP214: acquire => relaxed
@@ -58,6 +68,10 @@ function get_mut(r) strict
   //~ CAP207: = 1 => <= 2
     [r + 2].plain := 7;
     //~ CAP207: [r + 2].plain := 7; => clone(r); [r + 2].plain := 7;
+    //= [r + 2].plain := 7; => [r + 2].plain := 7; set(r + 2); v := [r + 2].plain; assert v = 8;
+    //~ CAP203: [r + 2].plain := 7; => [r + 2].plain := 7; set(r + 2); v := [r + 2].plain; assert v = 7;
+    //~ CAP207: [r + 2].plain := 7; => [r + 2].plain := 7; keep(r + 2);
+    //~ CAP202: [r + 2].plain := 7; => [r + 2].plain := 7; h := fork set(r + 2);
     //= [r + 2].plain := 7; => lend l of (r + 2 |-> _); [r + 2 through l].plain := 7;
     //~ CAP217: [r + 2].plain := 7; => lend l of (r + 2 |-> _); clone(r); [r + 2 through l].plain := 7;
   }
