@@ -1,5 +1,6 @@
 //! The command `cargo cap`.
 
+mod assumptions;
 mod check;
 mod report;
 mod source;

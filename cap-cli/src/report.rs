@@ -1,5 +1,6 @@
 //! Shows verdicts in the style of rustc.
 
+use crate::assumptions::assumptions;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use cap_core::Failure;
 use cap_core::lang::{Program, Span};
@@ -10,9 +11,7 @@ use std::ops::Range;
 const MOST_SHOWN: usize = 20;
 
 pub fn proved(name: &str, program: &Program) {
-    let functions = program.functions.iter().filter(|function| function.body.is_none()).map(|it| &it.title);
-    let regions = program.regions.iter().filter(|region| region.imported).map(|it| &it.title);
-    let assumed: Vec<_> = regions.chain(functions).map(String::as_str).collect();
+    let assumed = assumptions(program);
     let assuming = if assumed.is_empty() { String::new() } else { format!(", assuming {}", assumed.join(", ")) };
     // The exit status still gives the verdict if nobody reads the stream.
     let _ = writeln!(anstream::stdout(), "{name}: proved{assuming}");

@@ -87,3 +87,29 @@ fn cargo_passes_its_own_word_first() {
     assert_says(&run("cargo", &files, &["cap", "check", "it.t"]), 0, &["it.t: proved, assuming `f`"]);
     assert_says(&run("cargo", &files, &["cap"]), 2, &["Usage: cargo cap"]);
 }
+
+#[test]
+fn the_status_tells_proved_from_refused_from_malformed() {
+    let (wrong, broken) = (PROVED.replace(":= 1", ":= 2"), PROVED.replace(":= 1", ":="));
+    let files = [("right.t", PROVED.as_bytes()), ("wrong.t", wrong.as_bytes()), ("broken.t", broken.as_bytes())];
+    let check = |names: &[&str]| run("status", &files, &[&["check"], names].concat());
+    assert_eq!(check(&["right.t"]), Verdict { status: 0, output: "right.t: proved\n".into() });
+    assert_says(&check(&["wrong.t", "right.t"]), 1, &["right.t: proved", "error[CAP201]", "ensures x |-> 1;"]);
+    assert_says(&check(&["broken.t", "wrong.t"]), 2, &["error[CAP150]", "error[CAP201]"]);
+}
+
+#[test]
+fn giving_up_has_a_status_of_its_own() {
+    let cubes = "function f(a, b, c) requires a > 0 &*& b > 0; ensures a * a * a + b * b * b != c * c * c; {}";
+    assert_says(&check("undecided", cubes), 3, &["error[CAP301]"]);
+}
+
+#[test]
+fn what_is_taken_on_trust_is_listed() {
+    let source = "region R(r) placed 2 { field n atomic 1; invariant true; }
+        function f(n) { while (n > 0) trusted n < 9; { if (n = 1) { assume false; } } }
+        function g(x) requires x |-> _ &*& R(x); { dissolve R(x); }
+        function h(x) requires borrowed(x |-> _); ensures borrowed(x |-> _); {}";
+    let phrases = ["each `assume` in `f`", "`trusted` in `f`", "`dissolve` in `g`", "`borrowed` from `h`"];
+    assert_says(&check("trust", source), 0, &phrases);
+}

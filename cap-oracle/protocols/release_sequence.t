@@ -2,10 +2,10 @@
 
 region Relay(r) placed 3 inline 2 {
   field stage atomic 1;
-  guards SEND * TAKE;
+  guards SEND * PASS * TAKE;
   invariant stage >= 0 &*& (stage = 1 || stage = 2 ? r + 2 |-> 7 : true);
   action send by SEND when stage = 0 { stage := 1; }
-  action pass when stage = 1 { stage := 2; }
+  action pass by PASS when stage = 1 { stage := 2; }
   action take by TAKE when stage = 2 { stage := 3; }
 }
 
@@ -17,7 +17,7 @@ function send(x) strict
 }
 
 function pass(x) strict
-  requires borrowed(x |-> _) &*& Relay(x);
+  requires borrowed(x |-> _) &*& Relay(x) &*& x@PASS;
 {
   CAS.relaxed(x + 1, 1, 2);
 }

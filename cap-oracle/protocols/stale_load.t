@@ -29,10 +29,24 @@ function read(x) strict
   assert ahead <= later;
 }
 
+function read_later(x) strict
+  requires borrowed(x |-> _) &*& Pair(x);
+{
+  behind := [x + 2].acquire;
+  expect(x, behind);
+}
+
+function expect(x, least) strict
+  requires borrowed(x |-> _) &*& Pair(x) &*& x.ahead >= least;
+{
+  ahead := [x + 1].relaxed;
+  assert ahead >= least;
+}
+
 function main() {
   x := alloc(3);
   [x + 1].plain := 0;
   [x + 2].plain := 0;
   assert Pair(x);
-  write(x) || read(x);
+  write(x) || read(x) || read_later(x);
 }

@@ -15,9 +15,11 @@ fn command() -> Command {
     let number = |name, default| Arg::new(name).long(name).default_value(default).value_parser(value_parser!(u64));
     Command::new("cap-oracle").subcommand_required(true).subcommands([
         Command::new("explore").about("Runs a file's `main` under every schedule").arg(path("FILE")),
-        Command::new("generate")
-            .about("Holds the checker against the explorer on random programs")
-            .args([number("programs", "10000"), number("seed", "0")]),
+        Command::new("generate").about("Holds the checker against the explorer on random programs").args([
+            path("PROTOCOLS"),
+            number("programs", "10000"),
+            number("seed", "0"),
+        ]),
         Command::new("mutate")
             .about("Checks that just the listed edits of a folder's examples are proved")
             .args([path("FOLDER"), path("SURVIVORS")]),
@@ -31,7 +33,7 @@ fn main() -> ExitCode {
     let number = |matches: &ArgMatches, name| matches.get_one::<u64>(name).copied().unwrap_or_default();
     let outcome = match matches.subcommand() {
         Some(("explore", it)) => run(&path(it, "FILE")),
-        Some(("generate", it)) => generate(number(it, "programs"), number(it, "seed")),
+        Some(("generate", it)) => generate(&path(it, "PROTOCOLS"), number(it, "programs"), number(it, "seed")),
         Some(("mutate", it)) => mutate(&path(it, "FOLDER"), &path(it, "SURVIVORS")),
         Some(("bench", it)) => bench(&path(it, "FOLDER")),
         _ => Err("unknown command".into()),
@@ -59,11 +61,12 @@ fn run(path: &Path) -> Result<(), String> {
     Err(format!("{:?}{}", fault.kind, places.collect::<String>()))
 }
 
-fn generate(programs: u64, first_seed: u64) -> Result<(), String> {
+fn generate(folder: &Path, programs: u64, first_seed: u64) -> Result<(), String> {
+    let protocols = Example::all_in(folder)?;
     let (mut tally, mut seed) = (Tally::default(), first_seed);
     while (tally.programs as u64) < programs {
         let known = tally.findings.len();
-        tally.walk(seed, &verify);
+        tally.walk(seed, &protocols, &verify);
         for finding in &tally.findings[known..] {
             println!("// seed {seed}: {:?}\n{}", finding.fault.map(|fault| fault.kind), finding.source);
         }

@@ -17,6 +17,8 @@ pub enum Edit {
     Split,
     /// An ordering becomes one step weaker.
     Weaken,
+    /// An ordering becomes `Relaxed`, where that takes more than one step.
+    Relax,
     /// A statement changes places with the next.
     Swap,
 }
@@ -205,6 +207,9 @@ impl Editor {
             Order::Acquire | Order::Release => &[Order::Relaxed],
             Order::Relaxed | Order::Plain => &[],
         };
+        if matches!(order, Order::SeqCst | Order::AcqRel) && self.strikes(Edit::Relax, span) {
+            return Order::Relaxed;
+        }
         weaker.iter().copied().find(|_| self.strikes(Edit::Weaken, span)).unwrap_or(order)
     }
 

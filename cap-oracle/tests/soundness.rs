@@ -30,25 +30,35 @@ fn each_weaker_ordering_is_refused() {
 
 #[test]
 fn proved_random_programs_run_without_a_fault() {
-    let mut tally = Tally::default();
-    (0..20).for_each(|seed| tally.walk(seed, &verify));
+    let (mut tally, protocols) = (Tally::default(), examples("protocols"));
+    (0..20).for_each(|seed| tally.walk(seed, &protocols, &verify));
     if let Some(finding) = tally.findings.first() {
         panic!("seed {}: {:?}\n{}", finding.seed, finding.fault, finding.source);
     }
     assert!(tally.proved >= 50 && tally.faulty >= 50, "{tally:?}");
 }
 
+/// Takes every first step of a walk that weakens or splits an access, so that it depends on no lucky seed.
 #[test]
-#[ignore = "a search for the seeds of the next test"]
-fn find_a_seed_for_each_rule() {
-    for rule in Rule::ALL {
-        let seed = (0..150).find(|seed| is_caught(rule, *seed));
-        println!("{rule:?} => {seed:?}");
-    }
-}
-
-fn is_caught(rule: Rule, seed: u64) -> bool {
-    let mut tally = Tally::default();
-    tally.walk(seed, &|program| verify_without(rule, program));
-    tally.findings.iter().any(|finding| finding.fault.is_some())
+fn each_ordering_rule_is_needed() {
+    let protocols = examples("protocols");
+    let is_caught = |rule: &Rule| {
+        let name = match rule {
+            Rule::StaleLoads | Rule::SeenFacts => "stale_load.t",
+            Rule::Anchoring => "late_guard.t",
+            Rule::Acquire | Rule::Release => "spin_lock.t",
+            Rule::ShareReturn => "rw_lock.t",
+            Rule::ReleaseSequence => "release_sequence.t",
+            Rule::StoreOrder => "handover.t",
+            Rule::UpdateOrder => "two_updates.t",
+            Rule::Knowledge => "knowledge.t",
+        };
+        let protocol = protocols.iter().find(|protocol| protocol.name == name).unwrap();
+        let mutants = protocol.mutants(&[Edit::Weaken, Edit::Relax, Edit::Split]);
+        mutants.iter().map(|(_, mutant)| &mutant.program).any(|program| {
+            let has_fault = explore(program, "main", Limits::default()).unwrap().fault.is_some();
+            has_fault && verify_without(*rule, program).is_empty() && !verify(program).is_empty()
+        })
+    };
+    assert_eq!(Rule::ALL.into_iter().filter(|rule| !is_caught(rule)).collect::<Vec<_>>(), []);
 }

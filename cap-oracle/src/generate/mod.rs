@@ -7,7 +7,7 @@
 mod moves;
 mod scratch;
 
-use crate::example::changed_part;
+use crate::example::{Example, changed_part};
 use crate::explore::{Fault, Limits, explore};
 use crate::mutate::{Edit, edit_at_random, infer_promises};
 use cap_core::lang::Program;
@@ -18,19 +18,6 @@ use fastrand::Rng;
 const CHANGES: usize = 40;
 
 const LIMITS: Limits = Limits { states: 20_000, rounds: 3 };
-
-/// Correct programs with weak orderings, by name. Each has a `main`.
-pub const PROTOCOLS: [(&str, &str); 9] = [
-    ("knowledge.t", include_str!("../../protocols/knowledge.t")),
-    ("once.t", include_str!("../../protocols/once.t")),
-    ("refcount.t", include_str!("../../protocols/refcount.t")),
-    ("release_sequence.t", include_str!("../../protocols/release_sequence.t")),
-    ("rw_lock.t", include_str!("../../protocols/rw_lock.t")),
-    ("spin_lock.t", include_str!("../../protocols/spin_lock.t")),
-    ("stale_load.t", include_str!("../../protocols/stale_load.t")),
-    ("ticket_lock.t", include_str!("../../protocols/ticket_lock.t")),
-    ("two_flags.t", include_str!("../../protocols/two_flags.t")),
-];
 
 /// What some walks came to.
 #[derive(Debug, Default)]
@@ -61,12 +48,15 @@ pub struct Finding {
 }
 
 impl Tally {
-    /// Takes the walk of this seed, as far as its first finding.
-    pub fn walk(&mut self, seed: u64, checker: &dyn Fn(&Program) -> Vec<Failure>) {
+    /// Takes the walk of this seed, as far as its first finding. Each protocol must have a `main`.
+    pub fn walk(&mut self, seed: u64, protocols: &[Example], checker: &dyn Fn(&Program) -> Vec<Failure>) {
         let mut rng = Rng::with_seed(seed);
         let from_scratch = rng.bool();
-        let source =
-            if from_scratch { scratch::source(&mut rng) } else { PROTOCOLS[rng.usize(..PROTOCOLS.len())].1.into() };
+        let source = if from_scratch {
+            scratch::source(&mut rng)
+        } else {
+            protocols[rng.usize(..protocols.len())].source.clone()
+        };
         let mut current = text::read(&source).unwrap_or_else(|errors| panic!("{errors:?} in\n{source}"));
         let only_sequential = from_scratch && rng.u32(..8) == 0;
         let findings = self.findings.len();
@@ -122,7 +112,7 @@ impl Tally {
 
 fn edit(program: &mut Program, rng: &mut Rng) {
     use Edit::*;
-    let edits = [Weaken, Weaken, Weaken, Weaken, Swap, Swap, Drop, Constant, Guard, Split];
+    let edits = [Weaken, Weaken, Weaken, Relax, Swap, Swap, Drop, Constant, Guard, Split];
     for _ in 0..[1, 1, 1, 2][rng.usize(..4)] {
         edit_at_random(program, edits[rng.usize(..edits.len())], rng);
     }

@@ -27,11 +27,13 @@ function create()
 
 function link(top, x)
   requires Stack(r, top, 0) &*& x |-> _ &*& x + 1 |-> v &*& item(v);
+  //~ CAP208: &*& item(v) =>
   ensures Stack(r, top, 0);
 {
   first := [top];
   [x] := first;
   won := CAS(top, first, x);
+  //~ CAP208: won := CAS(top, first, x) => [top] := x; won := 1
   if (won = 0) { link(top, x); }
 }
 
@@ -44,23 +46,16 @@ function push(top, v)
   link(top, x);
 }
 
-function unlink(top, first, second)
-  requires Stack(r, top, 0) &*& Node(a, first, v, second, _) &*& Node(b, second, _, _, _) &*& first != 0;
-  ensures ret = 0 \/ item(v);
-{
-  won := CAS(top, first, second);
-  return won;
-}
-
 function pop(top)
   requires Stack(r, top, 0);
   ensures ret = 0 \/ item(ret);
+  //~ CAP201: item(ret) => item(ret) &*& item(ret)
 {
   first := [top];
   if (first = 0) { return 0; }
   //~ CAP207: first = 0 => false
   second := [first];
-  won := unlink(top, first, second);
+  won := CAS(top, first, second);
   if (won = 0) {
     v := pop(top);
   } else {

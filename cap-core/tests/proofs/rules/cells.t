@@ -79,8 +79,8 @@ function read_frozen(x)
 
 function frozen_cells_may_alias(x, y)
   requires x |-> a frozen &*& y |-> b frozen;
-  ensures x > 0;
-  //~ CAP201: x > 0 => x != y
+  ensures x = y ==> a = b;
+  //~ CAP201: x = y ==> a = b => x != y
 {}
 
 function read_borrowed(x)

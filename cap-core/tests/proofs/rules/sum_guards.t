@@ -40,10 +40,11 @@ function others_are_on_the_same_side(x)
   return second - first;
 }
 
-function a_step_keeps_the_side(x)
+function the_whole_allows_both(x)
   requires Lift(r, x, 0) &*& r@UP[1p];
-  ensures Lift(r, x, 1) &*& r@UP[1p];
+  ensures Lift(r, x, -1) &*& r@UP[1p];
   //~ CAP201: r@UP[1p] => r@(UP[1p] * BELL)
 {
   [x] := 1;
+  [x] := -1;
 }
