@@ -67,6 +67,11 @@ pub fn constant(unit: &mut Unit, body: &'static Body, types: &Substitution, span
 fn last_part(body: &crate::infer::Expr) -> Span {
     match &body.kind {
         crate::infer::Kind::Block(_, Some(tail)) | crate::infer::Kind::Cast(tail) => last_part(tail),
+        crate::infer::Kind::Borrow(inner) | crate::infer::Kind::Deref(inner)
+            if inner.span.byte_range() == body.span.byte_range() =>
+        {
+            last_part(inner)
+        }
         _ => body.span,
     }
 }

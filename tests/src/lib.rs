@@ -1,0 +1,69 @@
+//! Compiles annotated source with rustc, as a user's build does, and reads the messages.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::OnceLock;
+
+/// An error or warning of the compiler.
+#[derive(Debug)]
+pub struct Message {
+    pub file: String,
+    pub line: usize,
+    /// From `error` or `warning` to the end of the first line.
+    pub text: String,
+}
+
+/// The compiled `cap-macros`, wherever cargo has put it.
+fn macros() -> &'static Path {
+    static PATH: OnceLock<PathBuf> = OnceLock::new();
+    PATH.get_or_init(|| {
+        let arguments = ["build", "--package=cap-tests", "--message-format=json"];
+        let built = Command::new(env!("CARGO")).args(arguments).output().expect("cargo runs");
+        let report = String::from_utf8_lossy(&built.stdout);
+        let is_library = |text: &&str| text.contains("cap_macros-") && text.ends_with(std::env::consts::DLL_SUFFIX);
+        let path = report.split('"').find(is_library);
+        path.unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&built.stderr))).replace("\\\\", "\\").into()
+    })
+}
+
+/// Writes files, each given by its relative path, to an empty folder.
+pub fn write(folder: &Path, files: &[(&str, &str)]) {
+    if folder.exists() {
+        std::fs::remove_dir_all(folder).expect("the old folder can be removed");
+    }
+    for (name, source) in files {
+        let path = folder.join(name);
+        std::fs::create_dir_all(path.parent().expect("it is in the folder")).expect("the folder can be made");
+        std::fs::write(path, source).expect("the file can be written");
+    }
+}
+
+/// Checks the library whose root is this file of the folder. It is of edition 2024 unless an argument says otherwise.
+pub fn check(folder: &Path, root: &str, arguments: &[&str]) -> Vec<Message> {
+    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+    rustc.current_dir(folder).args([root, "--crate-type=lib", "--emit=metadata,dep-info", "--error-format=short"]);
+    rustc.arg(format!("--extern=cap_macros={}", macros().display())).args(arguments);
+    rustc.arg(format!("-Ldependency={}", macros().parent().expect("it is in a folder").display()));
+    if !arguments.iter().any(|argument| argument.starts_with("--edition")) {
+        rustc.arg("--edition=2024");
+    }
+    let output = rustc.output().expect("rustc runs");
+    let report = String::from_utf8_lossy(&output.stderr);
+    let mut messages = Vec::<Message>::new();
+    for line in report.lines() {
+        // An attribute can only point at its own item, so it names a fault elsewhere in a note.
+        match (line.trim().strip_prefix("note: at "), messages.last_mut()) {
+            (Some(place), Some(last)) => *last = message(&format!("{place}: {}", last.text)).expect("it is a place"),
+            _ => messages.extend(message(line)),
+        }
+    }
+    assert_eq!(output.status.success(), !messages.iter().any(|message| message.text.starts_with("error")), "{report}");
+    messages
+}
+
+fn message(line: &str) -> Option<Message> {
+    let (place, text) = line.split_once(": ")?;
+    let mut parts = place.rsplitn(3, ':').skip(1);
+    let (line, file) = (parts.next()?.parse().ok()?, parts.next()?.to_string());
+    (text.starts_with("error") || text.starts_with("warning")).then(|| Message { file, line, text: text.into() })
+}

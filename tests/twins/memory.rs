@@ -1,0 +1,229 @@
+use cap_macros::*;
+use std::cell::{Cell, UnsafeCell};
+use std::mem::{self, MaybeUninit};
+use std::ptr::{self, NonNull};
+use std::sync::atomic::{AtomicU8, Ordering::*};
+
+// case: references to locals
+#[ensures(*x == old(*x) + 1)]
+#[requires(*x < 255)]
+fn bump(x: &mut u8) {
+    *x += 1;
+}
+#[ensures(result == (3, 1))]
+fn f() -> (u8, u8) {
+    let mut pair = (1, 1);
+    let first = &mut pair.0;
+    //~ CAP201 pair.0 => pair.1 @ pair // done
+    bump(first);
+    bump(first);
+    pair // done
+}
+
+// case: a call forgets what it may have written
+#[verify]
+fn touch(x: &mut u8, y: &u8) {}
+#[ensures(result == 1)]
+fn f() -> u8 {
+    let (mut a, b) = (1, 1);
+    touch(&mut a, &b);
+    b
+    //~ CAP201 b => a
+}
+
+// case: a returned reference
+#[ensures(*result == old(pair.0))]
+fn first(pair: &mut (u8, u8)) -> &mut u8 {
+    &mut pair.0
+    //~ CAP201 pair.0 => pair.1
+}
+#[ensures(*result >= *a)]
+fn larger<'a>(a: &'a u8, b: &'a u8) -> &'a u8 {
+    if *a < *b { b } else { a }
+    //~ CAP201 < => >
+}
+#[verify]
+fn f() -> u8 {
+    let mut pair = (1, 2);
+    *first(&mut pair) += 254;
+    *larger(&pair.0, &pair.1) - pair.0
+    //~ CAP204 *larger(&pair.0, &pair.1) - pair.0 => pair.0 + 1
+}
+
+// case: a pointer to a local dies with it
+#[verify]
+fn f() -> u8 {
+    let outer = 1;
+    let pointer = { let inner = 2; &raw const outer };
+    //~ CAP207 const outer => const inner @ *pointer
+    unsafe { *pointer }
+}
+
+// case: a reference from a pointer cannot outlive its permission
+#[verify]
+fn f<'a>(x: &'a u8, y: &u8) -> &'a u8 {
+    let local = 0u8;
+    unsafe { &*(x as *const u8) }
+    //~ CAP217 x as => y as
+    //~ CAP217 x as => &local as
+}
+
+// case: a write ends a shared reference from a pointer
+#[requires(own(*p))]
+#[ensures(own(*p))]
+unsafe fn f(p: *mut u8) -> u8 {
+    unsafe {
+        *p = 1;
+        let r = &*p;
+        *r
+        //~ CAP217 *r => *p = 2; *r
+    }
+}
+
+// case: two mutable references from one pointer
+#[requires(own(*p) && own(*q))]
+unsafe fn f(p: *mut u8, q: *mut u8) {
+    let (a, b) = unsafe { (&mut *p, &mut *q) };
+    //~ CAP217 *q => *p
+    mem::swap(a, b);
+}
+
+// case: a shared reference gives no right to write
+#[verify]
+fn f(x: &mut u8, y: &u8) {
+    unsafe { *(x as *mut u8) = 1 }
+    //~ CAP207 x as *mut u8 => y as *const u8 as *mut u8
+}
+
+// case: a pointer needs permission
+#[requires(!p.is_null() ==> own(*p))]
+unsafe fn f(p: *const u8) -> u8 {
+    if p.is_null() { 0 } else { unsafe { p.read() } }
+    //~ CAP207 p.is_null() => !p.is_null()
+}
+
+// case: a box is freed once
+#[ensures(result == 6)]
+fn f() -> u8 {
+    let mut boxed = Box::new((5, Box::new(0)));
+    boxed.0 += 1;
+    let pointer = Box::into_raw(boxed);
+    let value = unsafe { (*pointer).0 };
+    drop(unsafe { Box::from_raw(pointer) });
+    value
+    //~ CAP207 value => unsafe { (*pointer).0 }
+    //~ CAP202 value => unsafe { Box::from_raw(pointer).0 }
+}
+
+// case: only a box's block can be freed
+#[verify]
+fn f() {
+    let mut local = 1u8;
+    let pointer = Box::into_raw(Box::new(local));
+    //~ CAP202 Box::into_raw(Box::new(local)) => &raw mut local @ from_raw
+    drop(unsafe { Box::from_raw(pointer) });
+}
+
+// case: a struct that owns a block
+#[invariant(boxed(pointer))]
+struct Unique { pointer: NonNull<u8> }
+#[verify]
+impl Unique {
+    fn new() -> Self {
+        Unique { pointer: NonNull::from(Box::leak(Box::new(0))) }
+    }
+    fn get(&mut self) -> &mut u8 {
+    //~ CAP207 &mut self => &self @ &mut *self
+        unsafe { &mut *self.pointer.as_ptr() }
+    }
+    fn copy(&self) -> Self {
+        Self::new()
+        //~ CAP212 Self::new() => Unique { pointer: self.pointer }
+    }
+}
+#[verify]
+impl Drop for Unique {
+    fn drop(&mut self) {
+        drop(unsafe { Box::from_raw(self.pointer.as_ptr()) });
+    }
+}
+#[verify]
+fn f() -> u8 {
+    let mut unique = Unique::new();
+    let pointer = &raw mut *unique.get();
+    unsafe { *pointer }
+    //~ CAP217 unsafe => drop(unique); unsafe
+}
+
+// case: replace, take and swap
+#[ensures(result == old(*slot) && slot.is_none() && *a == old(*b))]
+fn f(slot: &mut Option<u8>, a: &mut u8, b: &mut u8) -> Option<u8> {
+    mem::swap(a, b);
+    slot.take()
+    //~ CAP201 take() => replace(0)
+}
+
+// case: a cell that is not owned cannot be read
+struct Bare { value: UnsafeCell<u8> }
+#[requires(own(bare.value))]
+//~ CAP207 own(bare.value) => true @ get()
+unsafe fn f(bare: &Bare) -> u8 {
+    unsafe { *bare.value.get() }
+}
+
+// case: cells and atomics outside a region hold anything
+#[verify]
+fn f() -> u8 {
+    let (cell, atomic) = (Cell::new(0u8), AtomicU8::new(0));
+    cell.set(255);
+    atomic.store(255, Relaxed);
+    cell.get() / 2 + atomic.load(Relaxed) / 2
+    //~ CAP204 cell.get() / 2 => cell.get()
+    //~ CAP204 atomic.load(Relaxed) / 2 => atomic.into_inner()
+    //~ CAP205 Relaxed => { let order = Release; order }
+}
+
+// case: uninitialised memory
+#[ensures(result == 4)]
+fn f() -> u8 {
+    let mut slot = MaybeUninit::uninit();
+    slot.write(4u8);
+    //~ CAP202 slot.write(4u8) => let _: MaybeUninit<u8> = slot @ assume_init
+    unsafe { slot.assume_init() }
+}
+
+// case: a value cannot be duplicated
+#[verify]
+fn f<T>(value: T) -> T {
+    let slot = MaybeUninit::new(value);
+    unsafe { slot.assume_init_read() }
+    //~ CAP202 slot.assume_init_read() => slot.assume_init_read(); slot.assume_init_read()
+    //~ CAP103 slot.assume_init_read() => ptr::read(slot.assume_init_ref())
+}
+
+// case: a static reference is for ever
+#[verify]
+fn keep(x: &'static u8) {}
+#[verify]
+fn f() {
+    let pointer = Box::into_raw(Box::new(1));
+    let leaked = Box::leak(unsafe { Box::from_raw(pointer) });
+    keep(leaked);
+    //~ CAP202 ; => ; drop(unsafe { Box::from_raw(pointer) });
+}
+
+// case: pointers keep their types
+#[verify]
+fn f(x: &u8) -> u8 {
+    unsafe { *(x as *const u8) }
+    //~ CAP103 *(x as *const u8) => *(x as *const u8 as *const bool) as u8
+}
+
+// case: an unsafe function needs a contract
+#[verify]
+//~ CAP113 #[verify] => @ unsafe { danger
+unsafe fn danger() {}
+#[verify]
+fn f() {
+    unsafe { danger() }
+}
