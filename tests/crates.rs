@@ -19,7 +19,8 @@ impl Counter {
     #[cap_macros::ensures(self.count >= to)]
     pub fn raise(&self, to: u8) { self.count.fetch_max(to, Relaxed); }
 
-    #[cap_macros::ensures(result >= old(self.count))]
+    #[cap_macros::requires(self.count >= 1)]
+    #[cap_macros::ensures(result >= 1)]
     pub fn read(&self) -> u8 { self.count.load(Relaxed) }
 }
 ";

@@ -44,7 +44,7 @@ pub mod result {
         pub fn ok(self) -> Option<T> { match self { Ok(value) => Some(value), Err(_) => None } }
         pub fn err(self) -> Option<E> { match self { Ok(_) => None, Err(error) => Some(error) } }
         pub fn as_ref(&self) -> Result<&T, &E> { match *self { Ok(ref value) => Ok(value), Err(ref error) => Err(error) } }
-        pub fn unwrap(self) -> T { match self { Ok(value) => value, Err(_) => panic!() } }
+        pub fn unwrap(self) -> T { match self { Ok(value) => value, Err(error) => { crate::intrinsics::pass_on::<E>(); panic!() } } }
         pub fn expect(self, message: &str) -> T { self.unwrap() }
         pub fn unwrap_err(self) -> E { match self { Ok(_) => panic!(), Err(error) => error } }
         pub fn unwrap_or(self, other: T) -> T { match self { Ok(value) => value, Err(_) => other } }

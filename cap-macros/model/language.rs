@@ -39,6 +39,10 @@ mod intrinsics {
     #[intrinsic] pub fn overwrite<T>(place: &mut T, value: T) {}
     /// The same slots at another type.
     #[intrinsic] pub fn retype<T, U>(value: T) -> U {}
+    /// Proves that no guard in sight holds this mutex, and numbers it.
+    #[intrinsic] pub fn lock_site<T>(mutex: &T) -> usize {}
+    /// Unwinds if the error says that another thread has panicked, which is no panic of this one's own.
+    #[intrinsic] pub fn pass_on<E>() {}
     #[foreign] pub fn show<T>(value: &T) {}
     #[foreign] pub fn print() {}
 

@@ -58,6 +58,59 @@ pub mod sync {
         impl<T: Default> Default for Atomic<T> { fn default() -> Self { Atomic::new(T::default()) } }
     }
 
+    pub type LockResult<T> = Result<T, PoisonError<T>>;
+
+    pub struct PoisonError<T> { guard: T }
+
+    impl<T> PoisonError<T> {
+        pub fn into_inner(self) -> T { self.guard }
+    }
+
+    fn maybe_poisoned<T>(guard: T) -> LockResult<T> {
+        if crate::intrinsics::arbitrary::<bool>() { Ok(guard) } else { Err(PoisonError { guard }) }
+    }
+
+    #[opaque] pub struct Mutex<T>;
+
+    /// `site` numbers the expression that was locked, so that locking it again is noticed.
+    #[invariant(own(*data))]
+    pub struct MutexGuard<'a, T> { site: usize, lock: &'a Mutex<T>, data: *mut T }
+
+    impl<T> Mutex<T> {
+        #[trusted] pub fn new(value: T) -> Self {}
+        #[trusted] fn acquire(&self) -> MutexGuard<'_, T> {}
+        #[trusted] fn content(self) -> T {}
+        #[trusted] fn content_mut(&mut self) -> &mut T {}
+
+        pub fn lock(&self) -> LockResult<MutexGuard<'_, T>> {
+            let site = crate::intrinsics::lock_site(self);
+            let mut guard = self.acquire();
+            guard.site = site;
+            maybe_poisoned(guard)
+        }
+        pub fn into_inner(self) -> LockResult<T> { maybe_poisoned(self.content()) }
+        pub fn get_mut(&mut self) -> LockResult<&mut T> { maybe_poisoned(self.content_mut()) }
+    }
+
+    impl<T> crate::ops::Deref for MutexGuard<'_, T> { type Target = T; fn deref(&self) -> &T { &*self.data } }
+    impl<T> crate::ops::DerefMut for MutexGuard<'_, T> { fn deref_mut(&mut self) -> &mut T { &mut *self.data } }
+    impl<T> Drop for MutexGuard<'_, T> { #[trusted] fn drop(&mut self) {} }
+
+    #[opaque] pub struct Condvar;
+
+    impl Condvar {
+        #[trusted] pub fn new() -> Self {}
+        pub fn notify_one(&self) {}
+        pub fn notify_all(&self) {}
+        pub fn wait<'a, T>(&self, guard: MutexGuard<'a, T>) -> LockResult<MutexGuard<'a, T>> {
+            let (site, lock) = (guard.site, guard.lock);
+            drop(guard);
+            let mut guard = lock.acquire();
+            guard.site = site;
+            maybe_poisoned(guard)
+        }
+    }
+
     #[opaque] pub struct Arc<T>;
 
     impl<T> Arc<T> {

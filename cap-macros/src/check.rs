@@ -81,6 +81,7 @@ fn locate(
             ));
         }
     }
+    rules::no_hidden_items(&item)?;
     let krate = local_crate();
     let first = (krate.functions.borrow().len(), krate.adts.borrow().len());
     let is_inside = |span: Span| numbering.first(span).is_some_and(|number| number > 0);

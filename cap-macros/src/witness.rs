@@ -102,8 +102,9 @@ impl Names {
             CrateKind::Local => vec!["crate".to_string()],
             CrateKind::Dependency => vec![String::new(), home.krate.name.clone()],
             CrateKind::Model
-                if ["Box", "Vec", "String", "Arc", "Thread"].contains(&name)
-                    || home.path().iter().any(|part| part == "thread" || part == "process") =>
+                if home.name.as_deref().is_some_and(|module| {
+                    ["boxed", "vec", "string", "sync", "thread", "process"].contains(&module)
+                }) =>
             {
                 return self.allocating(home, name);
             }
@@ -125,7 +126,7 @@ impl Names {
     fn allocating(&self, home: &'static Module, name: &str) -> Option<TokenStream> {
         let declares = |item: &&syn::Item| matches!(item, syn::Item::ExternCrate(item) if item.ident == "alloc");
         let has_alloc =
-            self.0.krate.root().items.iter().any(declares) && name != "Thread" && name.starts_with(char::is_uppercase);
+            self.0.krate.root().items.iter().any(declares) && ["Box", "Vec", "String", "Arc"].contains(&name);
         (has_alloc || !invocation().may_lack_std()).then(|| {
             path(
                 &[vec![String::new(), if has_alloc { "alloc" } else { "std" }.into()], home.path(), vec![name.into()]]
@@ -274,7 +275,47 @@ fn constant_value(constant: &'static crate::world::Constant) -> Option<i128> {
 }
 
 impl VisitMut for Witness {
-    fn visit_pat_mut(&mut self, _pattern: &mut syn::Pat) {}
+    fn visit_pat_mut(&mut self, pattern: &mut syn::Pat) {
+        let paths: Vec<Expr> = match &*pattern {
+            syn::Pat::Ident(name) if name.subpat.is_none() => {
+                vec![Expr::Path(syn::ExprPath { attrs: Vec::new(), qself: None, path: name.ident.clone().into() })]
+            }
+            syn::Pat::Path(path) => vec![Expr::Path(path.clone())],
+            syn::Pat::Range(range) => range.start.iter().chain(&range.end).map(|bound| (**bound).clone()).collect(),
+            syn::Pat::Lit(_) => Vec::new(),
+            _ => return visit_mut::visit_pat_mut(self, pattern),
+        };
+        for path in paths {
+            for guess in self
+                .at(path.span())
+                .into_iter()
+                .filter(|guess| matches!(guess, Guess::Variant(..) | Guess::Constant(_)))
+            {
+                let mut check = path.clone();
+                self.confirm(guess, &mut check, path.span());
+                self.checks.extend(matches!(check, Expr::Verbatim(_)).then(|| quote!(let _ = #check;)));
+            }
+        }
+    }
+
+    fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
+        let span = call.span();
+        if call.path.segments.last().is_some_and(|last| last.ident == "matches") {
+            if let Ok((mut value, mut arm)) =
+                call.parse_body_with(|input: syn::parse::ParseStream| crate::infer::matches_arguments(input, span))
+            {
+                self.visit_expr_mut(&mut value);
+                self.visit_arm_mut(&mut arm);
+                let (pattern, guard) = (arm.pat, arm.guard.map(|(_, guard)| quote!(if #guard)));
+                call.tokens = quote!(#value, #pattern #guard);
+            }
+        } else if let Ok(mut arguments) =
+            call.parse_body_with(syn::punctuated::Punctuated::<Expr, syn::Token![,]>::parse_terminated)
+        {
+            arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+            call.tokens = arguments.into_token_stream();
+        }
+    }
 
     fn visit_type_mut(&mut self, _ty: &mut syn::Type) {}
 

@@ -1,3 +1,5 @@
+#![allow(unused_variables)]
+
 use cap_macros::{ensures, ghost, invariant, region, requires, verify};
 use std::sync::atomic::AtomicU32;
 

@@ -47,7 +47,7 @@ impl Lock {
     }
 }
 
-#[region(action raise when !raised { raised = true } action lower when raised { raised = false })]
+#[region(action raise { raised = true } action lower when raised { raised = false })]
 struct Flag {
     raised: AtomicBool,
 }

@@ -1,3 +1,5 @@
+#![allow(unused_variables)]
+
 use cap_macros::{ensures, ghost, invariant, requires, verify};
 
 #[requires(x == 3)]

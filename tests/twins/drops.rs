@@ -148,3 +148,51 @@ fn f<T>(twice: &mut Twice, value: T) {
     //~ CAP201 quiet() => drop(value)
     twice.right = 1;
 }
+
+// case: a destructor runs whatever its bounds are
+#[invariant(lock.KEY && own(lock.value))]
+struct Tagged<'a, T: Copy> { lock: &'a Lock, tag: T }
+#[verify]
+impl<T: Copy> Drop for Tagged<'_, T> {
+    fn drop(&mut self) { self.lock.held.store(false, Release) }
+}
+#[verify]
+fn f<T: Copy>(tagged: Tagged<'_, T>) {
+    let lock = tagged.lock;
+    mem::forget(tagged);
+    //~ CAP207 mem::forget => drop @ get()
+    unsafe { *lock.value.get() = 1 };
+}
+
+// case: a closure cannot take a guard, even if it is never called
+#[verify]
+fn f(lock: &Lock) {
+    let held = lock.lock();
+    false.then(|| held.peek());
+    //~ CAP103 held.peek() => drop(held)
+    //~ CAP103 || => move ||
+}
+
+// case: a standard mutex is not locked twice
+use std::sync::{Condvar, Mutex};
+#[verify]
+fn f(first: &Mutex<u8>, second: &Mutex<u8>, ready: &Condvar) {
+    let mut from = first.lock().unwrap();
+    while *from == 0 {
+        from = ready.wait(from).unwrap();
+    }
+    let mut to = second.lock().unwrap();
+    //~ CAP202 second => first
+    *from -= 1;
+    //~ CAP204 1 => 2
+    *to = to.saturating_add(1);
+}
+
+// case: a standard mutex's data is out of reach after unlocking
+#[verify]
+fn f(mutex: &std::sync::Mutex<u8>) {
+    let mut guard = mutex.lock().unwrap();
+    let pointer = &raw mut *guard;
+    unsafe { *pointer = 1 };
+    //~ CAP217 unsafe => drop(guard); unsafe
+}

@@ -115,3 +115,27 @@ mod numbers {
         pub fn next(&self) -> u8 { self.0 + 1 }
     }
 }
+
+// case: items inside a constant are unchecked code too
+#[region()]
+struct Fixed { state: AtomicU8, label: u8 }
+const _: () = {
+    impl Fixed { fn peek(&self) -> u8 { self.label } }
+    //~ CAP108 label => state.swap(1, Relaxed)
+};
+
+// case: what owns something cannot be copied
+#[invariant(own(*pointer))]
+struct Token { pointer: *mut u8 }
+impl Clone for Token { fn clone(&self) -> Self { loop {} } }
+impl Unpin for Token {}
+//~ CAP108 Unpin => Copy
+
+// case: a macro cannot add functions to a checked impl
+macro_rules! method { () => { fn next(&self) -> u8 { self.0 + 1 } } }
+struct Byte(u8);
+#[verify]
+impl Byte {
+    fn get(&self) -> u8 { self.0 }
+    //~ CAP103 fn get => method!(); fn get
+}

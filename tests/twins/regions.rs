@@ -148,7 +148,7 @@ fn both() -> u8 {
 #[region(guard OWNER; invariant value == 9 ==> OWNER; action set(to: u8) by OWNER { value = to })]
 struct Register { value: AtomicU8 }
 #[ensures(result.OWNER)]
-//~ CAP202 result.OWNER => true @ write(&register)
+//~ CAP208 result.OWNER => true @ write(&register)
 fn new() -> Register {
     Register { value: AtomicU8::new(0) }
 }
@@ -232,3 +232,22 @@ fn f() -> u8 {
 //~ CAP106 guard G; => guard G; invariant cell > 0;
 //~ CAP104 guard G; => guard G; invariant smal > 0;
 struct Shape { small: AtomicU8, other: AtomicU8, plain: u8, cell: UnsafeCell<u8> }
+
+// case: an atomic that comes from a type argument is not state
+#[region()]
+struct Holder<T> { state: AtomicU8, data: T }
+#[requires(holder.state == 0)]
+//~ CAP106 holder.state => holder.data
+fn f(holder: &Holder<AtomicU8>) {}
+
+// case: a loop that keeps its outcome in a variable
+#[region(guard KEY; invariant !held ==> KEY; action take when !held { held = true })]
+struct Latch { held: AtomicBool }
+#[ensures(latch.KEY)]
+fn f(latch: &Latch) {
+    let mut won = false;
+    while !won {
+        won = latch.held.compare_exchange_weak(false, true, Relaxed, Relaxed).is_ok();
+        //~ CAP201 is_ok => is_err @ while !won
+    }
+}

@@ -64,7 +64,14 @@ impl Inference {
             E::Const(_) => return unsupported(span, "`const` blocks"),
             _ => return unsupported(span, format!("the expression `{}`", text(syntax))),
         };
-        if matches!(syntax, E::Call(_) | E::MethodCall(_) | E::Cast(_) | E::Struct(_) | E::Lit(_)) {
+        if matches!(
+            syntax,
+            E::Call(_)
+                | E::MethodCall(_)
+                | E::Cast(_)
+                | E::Struct(_)
+                | E::Lit(syn::ExprLit { lit: syn::Lit::Int(_), .. })
+        ) {
             self.guesses.push((span, Guess::Expression(expr.ty.clone())));
         }
         Ok(expr)

@@ -25,8 +25,7 @@ impl Inference {
                 return refused();
             };
             let place = self.place(&value)?;
-            return self
-                .unwitnessed(|this| this.arms(place, &[arm, parse_quote_spanned!(span=> _ => false)], None, span));
+            return self.arms(place, &[arm, parse_quote_spanned!(span=> _ => false)], None, span);
         }
         if name == "cfg" {
             let holds = call

@@ -94,10 +94,9 @@ impl Inference {
 
     fn is_constant(&self, name: &syn::PatIdent) -> bool {
         let found = self.scope.module.resolve(&name.ident.clone().into(), Namespace::Value);
-        match found {
-            Some(Definition::Foreign(_)) => name_of(&name.ident).starts_with(char::is_uppercase),
-            _ => matches!(found, Some(Definition::Constant(_) | Definition::Variant(..) | Definition::Adt(_))),
-        }
+        // A capitalised name that the checker cannot find may be a constant that a macro made.
+        name_of(&name.ident).starts_with(char::is_uppercase)
+            || matches!(found, Some(Definition::Constant(_) | Definition::Variant(..) | Definition::Adt(_)))
     }
 
     fn destructure(&mut self, syntax: &Pat, ty: &Ty, mode: Mode, first: usize) -> Result<PatternKind> {
@@ -122,7 +121,10 @@ impl Inference {
                 return self.destructure(&Pat::Path(path), ty, mode, first);
             }
             Pat::Path(path) => match self.named(path)? {
-                Named::Constructor(found, variant) => (found, variant, Vec::new()),
+                Named::Constructor(found, variant) => {
+                    self.guesses.push((span, Guess::Variant(found.clone(), variant)));
+                    (found, variant, Vec::new())
+                }
                 _ => return self.comparisons(vec![(equals, &syn::Expr::Path(path.clone()))], ty),
             },
             Pat::Tuple(tuple) => {
@@ -158,7 +160,7 @@ impl Inference {
     }
 
     fn comparisons(&mut self, bounds: Vec<(BinOp, &syn::Expr)>, ty: &Ty) -> Result<PatternKind> {
-        let bounds = bounds.into_iter().map(|(op, bound)| Ok((op, self.unwitnessed(|this| this.coerced(bound, ty))?)));
+        let bounds = bounds.into_iter().map(|(op, bound)| Ok((op, self.coerced(bound, ty)?)));
         Ok(PatternKind::Compare(bounds.collect::<Result<_>>()?))
     }
 }

@@ -5,8 +5,6 @@ use crate::error::unsupported;
 use crate::formula::{add, at_most, binary, choose, equal, less, not, number, operator, subtract};
 use lang::{Access, BinaryOp, Operation, Order, Update};
 
-/// In the order of the model's `Ordering`.
-const ORDERS: [Order; 5] = [Order::Relaxed, Order::Release, Order::Acquire, Order::AcqRel, Order::SeqCst];
 /// `no_wrap` covers increments up to this, since a counter that takes larger ones can wrap in practice.
 const LARGEST_UNWRAPPED_STEP: i128 = 16;
 
@@ -16,7 +14,7 @@ impl Lowering<'_> {
         let Expr::Int(tag @ 0..5) = value.slots[0] else {
             return unsupported(self.span, "an ordering that is chosen at run time");
         };
-        let order = ORDERS[tag as usize];
+        let order = spec::ORDERS[tag as usize];
         let is_allowed = !forbidden.contains(&order);
         self.prove(Expr::Bool(is_allowed), Code::Panic, format!("this operation panics with the ordering `{order:?}`"));
         Ok(if is_allowed { order } else { Order::SeqCst })

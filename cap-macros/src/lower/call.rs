@@ -1,5 +1,6 @@
 //! Calls: by contract, or by inlining the model of the standard library.
 
+use super::drop::has_visible_drop;
 use super::usage::{Style, Unwinding, is_on_atomic};
 use super::*;
 use crate::error::{Code as Refusal, unsupported};
@@ -32,6 +33,11 @@ impl Lowering<'_> {
             let values = self.operands(&written)?;
             let declaration = Declaration::of(&instance, Unwinding::new(&self.unit.generics).call(&instance))?;
             self.admit(&instance, &declaration)?;
+            let has_guard = |ty: &Ty| ty.holds(&|part| part.adt().is_some_and(|adt| adt.is("MutexGuard")));
+            self.has_foreign_guard |= !function.module.is_model()
+                && (has_guard(ty)
+                    || instance.types.iter().any(has_guard)
+                    || declaration.params.iter().any(|param| has_guard(&param.2)));
             return self.invoke(declaration, values);
         }
         let (extent, mut arguments) = (self.open(ExtentKind::Bindings), Vec::new());
@@ -71,7 +77,13 @@ impl Lowering<'_> {
             aliases: HashMap::new(),
             caller,
         };
-        self.inline(frame, arguments, ty)
+        let (value, extent) = (self.inline(frame, arguments, ty)?, self.open(ExtentKind::Bindings));
+        if written.iter().any(|argument| matches!(argument.kind, Kind::Closure(_))) {
+            self.hold(ty, value.clone(), extent)?;
+            self.drop_closures(&written)?;
+        }
+        self.extents.truncate(extent);
+        Ok(value)
     }
 
     pub(super) fn inline_constant(&mut self, constant: &'static Constant, types: Substitution) -> Result<Value> {
@@ -124,17 +136,46 @@ impl Lowering<'_> {
 
     pub(super) fn closure(&mut self, closure: &'static Closure) -> Result<Value> {
         // The checker lets a closure use the variables around it, which a `move` closure's copies must not differ from.
-        let differs =
-            |local: &infer::Local| local.varies || self.ty(&local.ty).owns(&|part| part.destructor().is_some());
+        let differs = |local: &infer::Local| local.varies || has_visible_drop(&self.ty(&local.ty));
         let is_copied = |expr: &infer::Expr| matches!(expr.kind, Kind::Local(local) if local < closure.first_local && differs(&self.frame().body.locals[local]));
         if closure.moves && closure.value.any(&mut { is_copied }) {
             return unsupported(
                 self.span,
-                "a `move` closure that takes a mutable variable or a value with a `Drop` impl",
+                "a `move` closure that takes a mutable variable, a `Box` or a value with a `Drop` impl",
             );
         }
-        self.closures.push(Pending { closure, frame: self.current, captured: self.locals.len() });
+        let pending = Pending { closure, frame: self.current, captured: self.locals.len() };
+        self.closures.push(pending);
+        // What a closure captures is refused even if it is never called.
+        let arguments = closure.params.iter().map(|param| Value::filler(&self.ty(&param.ty))).collect::<Result<_>>()?;
+        self.nested(|this| this.call_closure(pending, arguments).map(|_| ()))?;
         Ok(Value::UNIT)
+    }
+
+    fn call_closure(&mut self, Pending { closure, frame, captured }: Pending, arguments: Vec<Value>) -> Result<Value> {
+        let outer = (std::mem::replace(&mut self.current, frame), std::mem::replace(&mut self.captured, captured));
+        let value =
+            self.enter(closure, arguments.into_iter().map(Argument::Value).collect(), &self.ty(&closure.value.ty))?;
+        (self.current, self.captured) = outer;
+        Ok(value)
+    }
+
+    /// A closure that has taken a value of an unknown type drops it when the call that it was passed to ends.
+    fn drop_closures(&mut self, arguments: &[&infer::Expr]) -> Result<()> {
+        for argument in arguments {
+            let Kind::Closure(closure) = &argument.kind else { continue };
+            let mut is_dropped = |expr: &infer::Expr| {
+                let is_captured = matches!(expr.kind, Kind::Local(local) if local < closure.first_local);
+                is_captured
+                    && !has_visible_drop(&self.ty(&expr.ty))
+                    && Unwinding::new(&self.unit.generics).drop(&self.ty(&expr.ty))
+            };
+            if closure.value.any(&mut is_dropped) {
+                let unwound = self.arbitrary(&Ty::Bool)?.slots.remove(0);
+                self.unwind_if(unwound, None)?;
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn call_value(
@@ -160,16 +201,8 @@ impl Lowering<'_> {
             self.read(&callee)?;
             return self.invoke(declaration, values);
         };
-        let Some(&Pending { closure, frame, captured }) =
-            self.closures.iter().rfind(|pending| pending.closure.label == label)
-        else {
-            return Err(Refusal::Bug.at(self.span, "this closure is lost"));
-        };
-        let ty = self.ty(output);
-        let outer = (std::mem::replace(&mut self.current, frame), std::mem::replace(&mut self.captured, captured));
-        let value = self.enter(closure, values.into_iter().map(Argument::Value).collect(), &ty)?;
-        (self.current, self.captured) = outer;
-        Ok(value)
+        let pending = self.closures.iter().rfind(|pending| pending.closure.label == label).copied();
+        self.call_closure(pending.ok_or_else(|| Refusal::Bug.at(self.span, "this closure is lost"))?, values)
     }
 
     /// Refuses a call whose contract would not cover what the callee can do.
@@ -192,7 +225,8 @@ impl Lowering<'_> {
         for (name, actual) in instance.substitution()? {
             let is_in = |ty: &&Ty| ty.mentions(&|part| *part == Ty::Param(name.clone()));
             let uses: Vec<_> = signature.inputs.iter().filter(is_in).collect();
-            let may_move = uses.len() > 1
+            let may_move = signature.generics.outlives.iter().any(|(long, _)| *long == name)
+                || uses.len() > 1
                 || uses.iter().any(|input| input.has_mutable_reference())
                 || actual.has_mutable_reference();
             let is_receiver = name == "Self" && uses.len() == 1 && actual.is_opaque();

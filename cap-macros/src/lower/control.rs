@@ -263,10 +263,14 @@ impl Lowering<'_> {
         };
         let (hints, (label, result)) = (self.hints.len(), self.target(repeated.label, ty)?);
         let escape = Escape(label.clone(), self.extents.len());
+        let test = self.nested(|this| match &repeated.head {
+            Head::While(condition) if !has_let(condition) => this.condition(condition, &escape),
+            _ => Ok(()),
+        })?;
         let body = self.nested(|this| {
             this.within(ExtentKind::Temporaries, |this, extent| {
                 match (&repeated.head, &counter) {
-                    (Head::While(condition), _) => this.condition(condition, &escape)?,
+                    (Head::While(condition), _) if has_let(condition) => this.condition(condition, &escape)?,
                     (Head::Range { pattern, .. }, Some((counter, end))) => {
                         this.require(&less(counter, end), &escape)?;
                         let current = this.snapshot(counter.clone(), Sort::Int);
@@ -281,14 +285,15 @@ impl Lowering<'_> {
         })?;
         self.targets.pop();
         let (mut assigned, mut trusted) = (Vec::new(), Vec::new());
-        lang::each_statement(&body, &mut |statement| assigned.extend(statement.assigned()));
+        for part in [&test, &body] {
+            lang::each_statement(part, &mut |statement| assigned.extend(statement.assigned()));
+        }
         for (_, hint, is_guess) in
             self.hints[..hints].iter().filter(|(name, hint, _)| *hint != TRUE && assigned.contains(&name.as_str()))
         {
             if *is_guess { &mut guesses } else { &mut trusted }.push(hint.clone());
         }
-        // The condition is part of the body, so that what it shows is known there.
-        let (test, frame) = (Vec::new(), lang::Frame::Inferred);
+        let frame = lang::Frame::Inferred;
         self.emit(StmtKind::Loop(Box::new(lang::Loop {
             label,
             test,

@@ -21,6 +21,11 @@ pub fn needs_drop(ty: &Ty, generics: &Generics) -> bool {
     }
 }
 
+/// Whether it matters to a proof just when a value is dropped.
+pub fn has_visible_drop(ty: &Ty) -> bool {
+    !matches!(ty, Ty::Ref(..)) && ty.owns(&|part| part.destructor().is_some() || part.inside("Box").is_some())
+}
+
 impl Lowering<'_> {
     /// The paths to the parts of a value that are dropped on their own, and whether each is a region.
     pub(super) fn drop_units(&self, ty: &Ty, path: Vec<usize>) -> Result<Vec<(Vec<usize>, bool)>> {
@@ -52,11 +57,8 @@ impl Lowering<'_> {
 
     pub(super) fn mark_moved(&mut self, place: &Place) -> Result<()> {
         let Some((variable, path)) = &place.owner else { return Ok(()) };
-        if variable.age < self.captured
-            && place.ty.owns(&|part| part.destructor().is_some())
-            && !matches!(place.ty, Ty::Ref(..))
-        {
-            return unsupported(self.span, "a closure that takes a value with a `Drop` impl");
+        if variable.age < self.captured && has_visible_drop(&place.ty) {
+            return unsupported(self.span, "a closure that takes a `Box`, or a value with a `Drop` impl");
         }
         // A region that has lost a field is no longer dropped as a whole.
         let is_broken = |unit: &[usize]| path.starts_with(unit) && variable.regions.iter().any(|region| region == unit);
@@ -165,6 +167,25 @@ impl Lowering<'_> {
         self.deliver(Value::scalar(FALSE), &result);
         self.when(is_live, test)?;
         Ok(result.value().slots.remove(0))
+    }
+
+    /// Visits each part of a variable that is of a wanted type and is still to be dropped.
+    pub(super) fn each_live(
+        &mut self,
+        place: &Place,
+        is_wanted: &dyn Fn(&Ty) -> bool,
+        visit: &mut dyn FnMut(&mut Self, &Place) -> Result<()>,
+    ) -> Result<()> {
+        let flag =
+            place.owner.as_ref().and_then(|(variable, path)| variable.flags.iter().find(|(unit, _)| unit == path));
+        if let Some((_, flag)) = flag {
+            return self.when(if is_wanted(&place.ty) { Expr::var(flag) } else { FALSE }, |this| visit(this, place));
+        }
+        for member in place.ty.members()?.into_iter().filter(|member| member.ty.owns(is_wanted)) {
+            let is_there = if place.ty.is_enum() { self.is_variant(place, member.variant)? } else { TRUE };
+            self.when(is_there, |this| this.each_live(&place.member(&member), is_wanted, visit))?;
+        }
+        Ok(())
     }
 
     fn drop_box(&mut self, place: &Place) -> Result<()> {

@@ -4,7 +4,7 @@ use super::*;
 use crate::error::{Code as Refusal, unsupported};
 use crate::formula::{FALSE, number};
 use crate::infer::{self, Kind};
-use crate::spec::{equality, is_state};
+use crate::spec::equality;
 use syn::BinOp;
 
 const MOST_VARIABLES: usize = 200_000;
@@ -119,7 +119,7 @@ impl Lowering<'_> {
         let is_wrapper = ty.adt().is_some_and(|adt| adt.module.is_model());
         for ((index, field), mut value) in fields.iter().zip(values) {
             let member = ty.member(variant, *index)?;
-            if is_state(ty, &member.ty) {
+            if member.is_state {
                 value = self.initial_state(field, value)?;
             }
             if !is_wrapper {

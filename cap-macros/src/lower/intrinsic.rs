@@ -3,7 +3,7 @@
 use super::call::Argument;
 use super::*;
 use crate::error::{Code as Refusal, unsupported};
-use crate::formula::FALSE;
+use crate::formula::{FALSE, equal, not, number};
 use crate::types::Instance;
 use lang::{Call, Function};
 
@@ -34,6 +34,12 @@ impl Lowering<'_> {
             ("duplicate", _) => self.read(&places[0])?,
             ("overwrite", _) => self.write(&places[0], values.remove(0)).map(|()| Value::UNIT)?,
             ("forget", _) => Value::UNIT,
+            ("lock_site", _) => self.lock_site(&places[0])?,
+            ("pass_on", _) => {
+                let is_poison = Expr::Bool(subject.inside("PoisonError").is_some());
+                self.when(is_poison, |this| this.unwind_if(TRUE, None))?;
+                Value::UNIT
+            }
             ("demand" | "stop", _) => {
                 let holds = values.pop().map_or(TRUE, |mut holds| holds.slots.remove(0));
                 self.prove(
@@ -66,6 +72,30 @@ impl Lowering<'_> {
             ("fence", _) => self.fence(&values[0]).map(|()| Value::UNIT)?,
             _ => return Err(Refusal::Type.at(self.span, format!("the checker cannot apply this to `{subject}`"))),
         })
+    }
+
+    /// Refuses to lock a mutex while a guard that was taken from the same expression is alive.
+    fn lock_site(&mut self, mutex: &Place) -> Result<Value> {
+        let Location::Memory(address) = &mutex.at else { return self.arbitrary(&Ty::Math) };
+        if !self.mutexes.contains(address) {
+            self.mutexes.push(address.clone());
+        }
+        let site = number(self.mutexes.iter().position(|known| known == address).unwrap_or(0));
+        // A guard that has come from elsewhere could be of any mutex, and would raise false alarms.
+        let is_guard = |part: &Ty| part.adt().is_some_and(|adt| adt.is("MutexGuard"));
+        let is_given =
+            self.frames[0].body.function.params.iter().any(|param| param.ty.holds(&is_guard)) || self.has_foreign_guard;
+        for variable in
+            self.extents.iter().flat_map(|extent| extent.variables.clone()).filter(|_| !is_given).collect::<Vec<_>>()
+        {
+            self.each_live(&variable, &is_guard, &mut |this, guard| {
+                let held = this.read(&guard.member(&guard.ty.member(0, 0)?))?;
+                let message = "this thread may still hold the mutex that it locks here, and would then wait for ever";
+                this.prove(not(&equal(&held.slots[0], &site)), Code::Precondition, message);
+                Ok(())
+            })?;
+        }
+        Ok(Value::scalar(site))
     }
 
     /// Makes a box of a pointer, which needs all that the box will own.

@@ -55,6 +55,10 @@ struct Lowering<'a> {
     captured: usize,
     /// What is known of a variable in every round of a loop that assigns it, and whether that is only a guess.
     hints: Vec<(Name, Expr, bool)>,
+    /// The addresses of the standard mutexes that are locked.
+    mutexes: Vec<Expr>,
+    /// Whether a call has returned a standard mutex's guard.
+    has_foreign_guard: bool,
 }
 
 struct Frame {
@@ -147,6 +151,8 @@ impl<'a> Lowering<'a> {
             is_unwinding: false,
             captured: 0,
             hints,
+            mutexes: Vec::new(),
+            has_foreign_guard: false,
         }
     }
 

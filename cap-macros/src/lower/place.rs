@@ -4,7 +4,7 @@ use super::*;
 use crate::error::{Code as Refusal, unsupported};
 use crate::formula::{all, equal, number, offset, or};
 use crate::infer::{self, Kind};
-use crate::spec::{Declaration, Hold, is_state, readable, standalone};
+use crate::spec::{Declaration, Hold, readable, standalone};
 use crate::syntax::mentions;
 use crate::types::{Member, STATIC};
 use lang::{Access, Lend, Operation, Order};
@@ -66,11 +66,9 @@ impl Place {
             Location::Memory(address) => Location::Memory(offset(address, member.offset)),
         };
         part.owner.iter_mut().for_each(|(_, path)| path.extend([member.variant, member.index]));
-        part.state = is_state(&self.ty, &member.ty).then(|| (self.ty.clone(), member.name.clone()));
+        part.state = member.is_state.then(|| (self.ty.clone(), member.name.clone()));
         if let (Some(region), Location::Memory(address)) = (self.ty.region(), &self.at)
-            && (part.state.is_some()
-                || member.ty.inside("UnsafeCell").is_some()
-                || mentions(region.tokens.clone(), &member.name))
+            && (part.state.is_some() || member.is_inline || mentions(region.tokens.clone(), &member.name))
         {
             part.governed.push((self.ty.clone(), address.clone()));
         }

@@ -152,7 +152,9 @@ impl<'a> Unwinding<'a> {
     pub fn call(&mut self, instance: &Instance) -> bool {
         let function = instance.function;
         if self.seen.contains(instance) || function.style() == Style::Intrinsic {
-            return false;
+            return function.style() == Style::Intrinsic
+                && function.name == "pass_on"
+                && instance.types[0].inside("PoisonError").is_some();
         }
         if let Owner::Trait(of) = function.owner {
             return !(of.is("Clone") && instance.types[0].is_copy(self.generics));
@@ -190,6 +192,7 @@ impl<'a> Unwinding<'a> {
         match ty.adt() {
             _ if self.dropped.len() > MOST_CALLEES => true,
             None if ty.is_opaque() => true,
+            Some(adt) if adt.is("MutexGuard") => false,
             Some(adt) if adt.is("Box") || ty.is_opaque() => ty.arguments().iter().any(|part| self.drop(part)),
             _ => {
                 ty.destructor().is_some_and(|destructor| self.call(&destructor))

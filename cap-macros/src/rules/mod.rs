@@ -28,6 +28,25 @@ pub fn only_verify(attributes: &[syn::Attribute], module: &'static Module) -> Re
     Ok(())
 }
 
+/// Refuses what would put functions that the checker cannot see inside a `#[verify]`.
+pub fn no_hidden_items(item: &syn::Item) -> Result<()> {
+    let refuse =
+        |span| crate::error::unsupported(span, "items that come from a macro or another file inside `#[verify]`");
+    match item {
+        syn::Item::Macro(call) if call.ident.is_none() => refuse(call.span()),
+        syn::Item::Mod(syn::ItemMod { content: Some((_, items)), .. }) => items.iter().try_for_each(no_hidden_items),
+        syn::Item::Mod(_) | syn::Item::Verbatim(_) => refuse(item.span()),
+        syn::Item::Impl(block) => {
+            let hidden = block
+                .items
+                .iter()
+                .find(|member| matches!(member, syn::ImplItem::Macro(_) | syn::ImplItem::Verbatim(_)));
+            hidden.map_or(Ok(()), |member| refuse(member.span()))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Whether a span lies in an attribute of a function or struct of this crate.
 pub fn is_in_annotation(span: Span) -> bool {
     let covers = |attribute: &syn::Attribute| {

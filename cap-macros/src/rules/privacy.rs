@@ -62,6 +62,24 @@ pub fn privacy(adt: &'static Adt) -> Result<Vec<Error>> {
     }
     let is_plain = annotations.region.is_none()
         && !crate::spec::Unit::default().owns_anything(&adt.own_type(), adt.ident.span())?;
+    for block in adt
+        .module
+        .krate
+        .impls
+        .borrow()
+        .iter()
+        .filter(|block| !is_plain && block.implemented().is_some_and(|of| of.is("Copy")))
+    {
+        if block.header().map_or_else(
+            |_| mentions(block.item.self_ty.to_token_stream(), &adt.name),
+            |header| header.self_ty.adt() == Some(adt),
+        ) {
+            errors.push(Code::Unchecked.at(
+                block.item.self_ty.span(),
+                format!("`{}` cannot be `Copy`, since each value of it owns something", adt.name),
+            ));
+        }
+    }
     for (name, span) in adt.derives() {
         let copies_facts = is_plain
             && (name == "Clone" || name == "Copy")
@@ -73,10 +91,10 @@ pub fn privacy(adt: &'static Adt) -> Result<Vec<Error>> {
             errors.push(Code::Unchecked.at(span, format!("deriving `{name}` makes unchecked code that builds or touches `{}`; write a `#[verify]` impl instead", adt.name)));
         }
     }
-    let mut search = Search { wanted: Wanted::Struct(adt, fields), module: adt.module, this: None, found: Vec::new() };
+    let mut search = Search::new(Wanted::Struct(adt, fields), adt.module);
     modules_that_see(adt).into_iter().for_each(|module| search.module(module));
     let message = format!(
-        "unchecked code builds `{}` or touches a field that its proof relies on\nhelp: put this in a function with `#[verify]` or `#[trusted]`",
+        "unchecked code may build `{}` or touch a field that its proof relies on\nhelp: put this in a function with `#[verify]` or `#[trusted]`",
         adt.name
     );
     errors.extend(search.found.into_iter().map(|span| Code::Unchecked.at(span, &message)));
@@ -85,7 +103,7 @@ pub fn privacy(adt: &'static Adt) -> Result<Vec<Error>> {
 
 /// Where unchecked code names a safe function that requires ownership.
 pub fn unchecked_calls(function: &'static Function, reach: &'static Module) -> Vec<Error> {
-    let mut search = Search { wanted: Wanted::Function(function), module: reach, this: None, found: Vec::new() };
+    let mut search = Search::new(Wanted::Function(function), reach);
     let modules = reach.krate.modules.borrow().clone();
     modules.into_iter().filter(|module| module.is_within(reach)).for_each(|module| search.module(module));
     let message = format!(
@@ -108,11 +126,17 @@ struct Search {
     /// The type of `Self`.
     this: Option<Ty>,
     found: Vec<Span>,
+    is_in_function: bool,
+    is_in_constant: bool,
 }
 
 impl Search {
+    fn new(wanted: Wanted, module: &'static Module) -> Self {
+        Search { wanted, module, this: None, found: Vec::new(), is_in_function: false, is_in_constant: false }
+    }
+
     fn module(&mut self, module: &'static Module) {
-        self.module = module;
+        (self.module, self.is_in_function) = (module, false);
         for item in &module.items {
             self.this = match item {
                 syn::Item::Impl(block) => module
@@ -125,6 +149,8 @@ impl Search {
                 _ => None,
             };
             match item {
+                // A file that the checker cannot read could hold anything.
+                syn::Item::Mod(child) if !module.has_read(child) => self.found.push(child.ident.span()),
                 // These are searched as modules and functions of their own.
                 syn::Item::Mod(_) | syn::Item::Fn(_) => {}
                 _ => visit::visit_item(self, item),
@@ -134,6 +160,7 @@ impl Search {
             module.krate.functions.borrow().iter().copied().filter(|function| function.module == module).collect();
         for function in functions.into_iter().filter(|function| !function.is_annotated()) {
             let before = self.found.len();
+            self.is_in_function = true;
             (self.module, self.this) =
                 (function.inner, Scope::of_owner(module, function.owner).ok().and_then(|scope| scope.self_ty));
             self.visit_signature(function.syntax);
@@ -243,11 +270,32 @@ impl Search {
 }
 
 impl Visit<'_> for Search {
-    fn visit_item(&mut self, _searched_on_its_own: &syn::Item) {}
+    // Functions, and the items in their bodies, are searched on their own. Those inside a constant are not.
+    fn visit_item(&mut self, item: &syn::Item) {
+        if self.is_in_constant {
+            self.this = None;
+            visit::visit_item(self, item);
+        }
+    }
 
-    fn visit_impl_item_fn(&mut self, _searched_on_its_own: &syn::ImplItemFn) {}
+    fn visit_impl_item_fn(&mut self, method: &syn::ImplItemFn) {
+        if self.is_in_constant {
+            visit::visit_impl_item_fn(self, method);
+        }
+    }
 
-    fn visit_trait_item_fn(&mut self, _searched_on_its_own: &syn::TraitItemFn) {}
+    fn visit_trait_item_fn(&mut self, method: &syn::TraitItemFn) {
+        if self.is_in_constant {
+            visit::visit_trait_item_fn(self, method);
+        }
+    }
+
+    fn visit_expr(&mut self, expr: &syn::Expr) {
+        let outer = self.is_in_constant;
+        self.is_in_constant |= !self.is_in_function;
+        visit::visit_expr(self, expr);
+        self.is_in_constant = outer;
+    }
 
     fn visit_item_macro(&mut self, item: &syn::ItemMacro) {
         if item.ident.is_none() {
@@ -301,6 +349,9 @@ impl Visit<'_> for Search {
     }
 
     fn visit_macro(&mut self, call: &syn::Macro) {
+        if call.path.segments.last().is_some_and(|last| last.ident == "include") {
+            self.found.push(call.path.span());
+        }
         const PLAIN: [&str; 8] = ["assert", "debug_assert", "print", "eprint", "format", "write", "panic", "vec"];
         let is_plain = self.module.standard_macro(&call.path).is_some_and(|name| {
             PLAIN.contains(&name.trim_end_matches("_eq").trim_end_matches("_ne").trim_end_matches("ln"))

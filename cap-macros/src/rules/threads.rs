@@ -3,7 +3,7 @@
 
 use super::markers::{Condition, Conditions, Marker, is_raw};
 use crate::error::{Code, Error, Result};
-use crate::spec::{Handed, is_state};
+use crate::spec::Handed;
 use crate::syntax::{GuardClause, bare, member_name, mentions};
 use crate::types::{Substitution, Ty};
 use crate::world::{Adt, Function};
@@ -99,7 +99,7 @@ impl Analysis<'_> {
             self.needs.push(Need(ty.clone(), marker, why.into()));
             return Ok(());
         }
-        for (_, _, field) in ty.fields()?.into_iter().filter(|field| !is_state(ty, &field.2)) {
+        for field in ty.members()?.into_iter().filter(|member| !member.is_state).map(|member| member.ty) {
             match (field.inside("UnsafeCell"), marker) {
                 (Some(_), Marker::Sync) => {}
                 (content, _) => self.needs.push(Need(content.unwrap_or(&field).clone(), marker, why.into())),

@@ -4,13 +4,15 @@ mod assertion;
 mod contract;
 mod guard;
 mod owned;
+mod promises;
 mod region;
 mod term;
 
 pub use assertion::form;
 pub use contract::Declaration;
 pub use owned::{Hold, equality, readable, standalone};
-pub use region::{is_state, no_wrap};
+pub use promises::ORDERS;
+pub use region::no_wrap;
 
 use crate::error::Result;
 use crate::formula::TRUE;

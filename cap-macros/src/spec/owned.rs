@@ -31,7 +31,7 @@ pub fn readable(ty: &Ty) -> Result<Vec<bool>> {
     }
     slots.iter_mut().skip(1).take(ty.ghosts()?.len()).for_each(|ghost| *ghost = false);
     for member in ty.members()? {
-        let inner = if super::is_state(ty, &member.ty) { vec![false] } else { readable(&member.ty)? };
+        let inner = if member.is_state { vec![false] } else { readable(&member.ty)? };
         slots[member.offset..][..member.size].copy_from_slice(&inner);
     }
     Ok(slots)
@@ -182,7 +182,7 @@ impl Spec<'_> {
     pub(super) fn owned_fields(&mut self, ty: &Ty, slots: &[Expr], address: Option<&Expr>) -> Result<()> {
         for member in ty.members()? {
             // What a region's cells hold is for its invariant to say.
-            if ty.region().is_none() || member.ty.inside("UnsafeCell").is_none() {
+            if !member.is_inline {
                 let is_there = if ty.is_enum() { equal(&slots[0], &number(member.variant)) } else { TRUE };
                 let address = address.map(|address| offset(address, member.offset));
                 self.when(is_there, |this| this.owned(&member.ty, member.of(slots), address.as_ref()))?;
@@ -280,8 +280,7 @@ impl Ty {
     pub fn standalone_offsets(&self) -> Result<Vec<usize>> {
         let mut offsets: Vec<_> = (0..self.size()?).collect();
         for member in self.members()?.into_iter().filter(|_| self.pointee().is_none()) {
-            let is_inline = self.region().is_some() && member.ty.inside("UnsafeCell").is_some();
-            let inner = if is_inline { Vec::new() } else { member.ty.standalone_offsets()? };
+            let inner = if member.is_inline { Vec::new() } else { member.ty.standalone_offsets()? };
             offsets.retain(|at| {
                 !(member.offset..member.offset + member.size).contains(at) || inner.contains(&(at - member.offset))
             });
@@ -292,8 +291,9 @@ impl Ty {
     /// Whether a shared reference to it can reach a cell that no region looks after.
     pub fn has_bare_cell(&self) -> bool {
         let is_bare = |part: &Ty| {
-            part.region().is_none()
-                && part.fields().is_ok_and(|fields| fields.iter().any(|field| field.2.inside("UnsafeCell").is_some()))
+            part.members().is_ok_and(|members| {
+                members.iter().any(|member| !member.is_inline && member.ty.inside("UnsafeCell").is_some())
+            })
         };
         self.inside("UnsafeCell").is_some() || self.holds(&is_bare)
     }

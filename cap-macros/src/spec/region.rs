@@ -4,19 +4,13 @@ use super::guard::{authority, is_share};
 use super::{At, Handed, Reach, Spec, Term, Unit, Usage, readable, values};
 use crate::error::{Code, Result};
 use crate::formula::{self, TRUE, ZERO, all, and, at_most, offset};
-use crate::syntax::{self, GuardClause, GuardShape, Region, bare, compound_operator, mentions, text};
+use crate::syntax::{self, GuardClause, GuardShape, Region, compound_operator, mentions, text};
 use crate::types::Ty;
-use crate::world::{Adt, name_of};
+use crate::world::Adt;
 use cap_core::lang::*;
 use syn::spanned::Spanned;
-use syn::visit::Visit;
 
 const ID: &str = "this";
-
-/// Whether a field of this type, in this struct, is part of a region's state.
-pub fn is_state(owner: &Ty, field: &Ty) -> bool {
-    owner.region().is_some() && field.inside("Atomic").is_some()
-}
 
 pub fn no_wrap(owner: &Ty, field: &str) -> bool {
     owner.region().is_some_and(|region| region.no_wrap.iter().any(|name| name == field))
@@ -41,8 +35,7 @@ pub fn arguments(ty: &Ty, contents: &[Expr]) -> Result<Vec<Expr>> {
 impl Ty {
     /// Where a region's first atomic or ghost field is.
     pub fn first_state_offset(&self) -> usize {
-        let atomic =
-            || self.members().ok()?.into_iter().find(|member| is_state(self, &member.ty)).map(|member| member.offset);
+        let atomic = || self.members().ok()?.into_iter().find(|member| member.is_state).map(|member| member.offset);
         if self.region().is_some_and(|region| region.ghosts.is_empty()) { atomic().unwrap_or(1) } else { 1 }
     }
 }
@@ -84,7 +77,7 @@ fn declare(unit: &mut Unit, ty: &Ty, adt: &'static Adt, region: &'static Region)
         region.guards.iter().map(|guard| spec.declare_guard(guard).map(GuardAlgebra::Guard)).collect::<Result<_>>()?;
     let actions = region.actions.iter().map(|action| spec.action(action, &fields)).collect::<Result<_>>()?;
     let interpretation = spec.interpretation(ty, adt, region)?;
-    let cells = ty.members()?.into_iter().filter(|member| member.ty.inside("UnsafeCell").is_some());
+    let cells = ty.members()?.into_iter().filter(|member| member.is_inline);
     let inline = cells.flat_map(|member| member.offset as u32..(member.offset + member.size) as u32).collect();
     Ok(RegionType {
         name: ty.key(),
@@ -125,8 +118,8 @@ fn check_names(ty: &Ty, region: &Region) -> Result<()> {
 
 fn fields(ty: &Ty, adt: &'static Adt, region: &Region) -> Result<Vec<Field>> {
     let mut fields = Vec::new();
-    for member in ty.members()?.into_iter().filter(|member| is_state(ty, &member.ty)) {
-        let kind = FieldKind::Atomic { offset: member.offset as u32, uses: uses(adt, &member.name) };
+    for member in ty.members()?.into_iter().filter(|member| member.is_state) {
+        let kind = FieldKind::Atomic { offset: member.offset as u32, uses: super::promises::promises(adt, &member) };
         fields.push(Field { name: member.name, sort: member.ty.slots()?[0].sort(), kind });
     }
     for (index, (name, ty)) in ty.ghosts()?.into_iter().enumerate() {
@@ -135,41 +128,6 @@ fn fields(ty: &Ty, adt: &'static Adt, region: &Region) -> Result<Vec<Field>> {
     let counted = region.guards.iter().filter(|guard| matches!(guard.shape, GuardShape::Count));
     fields.extend(counted.map(|guard| Field { name: total_field(guard), sort: Sort::Int, kind: FieldKind::Derived }));
     Ok(fields)
-}
-
-/// How the code that can see a field seems to use it. The engine refuses an access that this gets wrong.
-fn uses(adt: &'static Adt, field: &str) -> AtomicUse {
-    struct Scan<'a>(&'a str, AtomicUse);
-    impl Visit<'_> for Scan<'_> {
-        fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
-            syn::visit::visit_expr_method_call(self, call);
-            let syn::Expr::Field(receiver) = bare(&call.receiver) else { return };
-            let (method, Scan(field, uses)) = (name_of(&call.method), self);
-            let orders = match method.as_str() {
-                _ if syntax::member_name(&receiver.member) != *field => return,
-                "load" | "fetch_not" => 0..1,
-                "fetch_update" => 0..2,
-                "compare_exchange" | "compare_exchange_weak" => 2..4,
-                _ if method == "store" || method == "swap" || method.starts_with("fetch_") => 1..2,
-                _ => return,
-            };
-            let orders: Vec<_> = call.args.iter().take(orders.end).skip(orders.start).map(text).collect();
-            uses.sequential &= orders.iter().all(|order| order.ends_with("SeqCst"));
-            uses.only_updated &= method != "store";
-            uses.released &= method == "load"
-                || orders
-                    .first()
-                    .is_some_and(|order| ["Release", "AcqRel", "SeqCst"].iter().any(|name| order.ends_with(name)));
-        }
-
-        fn visit_macro(&mut self, call: &syn::Macro) {
-            let parser = syn::punctuated::Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated;
-            call.parse_body_with(parser).iter().flatten().for_each(|argument| self.visit_expr(argument));
-        }
-    }
-    let mut scan = Scan(field, AtomicUse { sequential: true, only_updated: true, released: true });
-    crate::rules::modules_that_see(adt).iter().flat_map(|module| &module.items).for_each(|item| scan.visit_item(item));
-    scan.1
 }
 
 impl Spec<'_> {
@@ -202,7 +160,7 @@ impl Spec<'_> {
 
     fn interpretation(&mut self, ty: &Ty, adt: &Adt, region: &Region) -> Result<Interpretation> {
         let span = self.unit.span(adt.ident.span());
-        for member in ty.members()?.into_iter().filter(|member| is_state(ty, &member.ty)) {
+        for member in ty.members()?.into_iter().filter(|member| member.is_state) {
             self.label = Label { span, text: format!("the range of `{}`", member.name) };
             self.atom(Atom::Pure(member.ty.slots()?[0].range(&Expr::var(member.name))));
         }

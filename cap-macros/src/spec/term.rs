@@ -196,7 +196,7 @@ impl Spec<'_> {
     /// A field. An atomic or a cell stands for its content.
     pub(super) fn member(&mut self, base: &Term, member: &Member, span: Span) -> Result<Term> {
         if let Some(content) = member.ty.inside("Atomic") {
-            if base.ty.region().is_none() {
+            if !member.is_state {
                 return Err(
                     Code::Assertion.at(span, "only the atomics of a `#[region]` have a content that can be named")
                 );
@@ -208,7 +208,7 @@ impl Spec<'_> {
             At::Memory(address, reach) => {
                 let is_shared_cell = member.ty.inside("UnsafeCell").is_some() && !self.is_dormant(base);
                 let reach = match is_shared_cell {
-                    true if base.ty.region().is_some() => Reach::Cell(Some(self.know(base, span)?)),
+                    true if member.is_inline => Reach::Cell(Some(self.know(base, span)?)),
                     true => Reach::Raw,
                     false => reach.clone(),
                 };

@@ -15,7 +15,7 @@ const MOST_ALIAS_DEPTH: u32 = 32;
 pub struct Generics {
     pub params: Vec<String>,
     pub bounds: Vec<Bound>,
-    /// Pairs of a lifetime and one that it outlives.
+    /// Pairs of a lifetime or type parameter and a lifetime that it outlives.
     pub outlives: Vec<(String, String)>,
 }
 
@@ -127,6 +127,9 @@ impl Scope {
     /// Notes the bounds whose traits are known. Leaving one out only makes less provable.
     fn bound<'a>(&self, ty: Ty, bounds: impl Iterator<Item = &'a TypeParamBound>) -> Result<()> {
         for bound in bounds {
+            if let TypeParamBound::Lifetime(lifetime) = bound {
+                self.generics.borrow_mut().outlives.push((ty.to_string(), lifetime.to_string()));
+            }
             let TypeParamBound::Trait(syn::TraitBound { path, modifier: syn::TraitBoundModifier::None, .. }) = bound
             else {
                 continue;

@@ -32,6 +32,10 @@ pub struct Member {
     pub ty: Ty,
     pub offset: usize,
     pub size: usize,
+    /// Whether it is declared as an atomic of a region. One that comes from a type argument is only data.
+    pub is_state: bool,
+    /// Whether it is declared as an `UnsafeCell` of a region.
+    pub is_inline: bool,
 }
 
 impl Member {
@@ -81,7 +85,18 @@ impl Ty {
         let (mut members, mut offset) = (Vec::<Member>::new(), self.leading_slots()?.len());
         for (variant, name, ty) in self.fields()? {
             let (index, size) = (members.iter().filter(|member| member.variant == variant).count(), ty.size()?);
-            members.push(Member { variant, index, name, ty, offset, size });
+            let region = self.adt().filter(|adt| adt.region().is_some()).map(|adt| adt.variants()).transpose()?;
+            let is = |name| region.is_some_and(|variants| variants[0].fields[index].1.inside(name).is_some());
+            members.push(Member {
+                variant,
+                index,
+                name,
+                ty,
+                offset,
+                size,
+                is_state: is("Atomic"),
+                is_inline: is("UnsafeCell"),
+            });
             offset += size;
         }
         Ok(members)

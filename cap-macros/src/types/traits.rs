@@ -147,10 +147,29 @@ impl Ty {
 
     /// The type's own `Drop::drop`.
     pub fn destructor(&self) -> Option<Instance> {
-        let (of, generics) = (model_trait("Drop"), Generics::default());
-        self.adt().filter(|adt| !adt.module.is_model())?;
-        let declared = Instance { function: of.functions.borrow()[0], types: vec![self.clone()] };
-        declared.selected(&generics).ok().filter(|found| matches!(found.function.owner, Owner::Impl(_)))
+        let (adt, of) = (self.adt()?, model_trait("Drop"));
+        let is_own = |block: &&'static Impl| {
+            let named = match &*block.item.self_ty {
+                syn::Type::Path(written) => block.module.resolve(&written.path, Namespace::Type),
+                _ => None,
+            };
+            named.is_some_and(|named| named.is_same(&Definition::Adt(adt)))
+                || block.header().is_ok_and(|header| header.self_ty.adt() == Some(adt))
+        };
+        let is_drop = |block: &&'static Impl| {
+            block.functions.borrow().iter().any(|method| method.name == "drop") && block.implemented() == Some(of)
+        };
+        let block = adt.module.krate.impls.borrow().iter().copied().filter(is_drop).find(is_own)?;
+        let (function, mut found) = (block.functions.borrow()[0], Substitution::new());
+        let params = block
+            .header()
+            .ok()
+            .filter(|header| self.fits(&header.self_ty, &mut found))
+            .map_or(&[][..], |header| &header.generics.params);
+        Some(Instance {
+            function,
+            types: params.iter().map(|name| Ty::Param(name.clone()).substitute(&found)).collect(),
+        })
     }
 
     /// An associated type's definition, where one `impl` gives it.

@@ -115,7 +115,7 @@ fn load_crate(name: &str, kind: CrateKind, root: PathBuf) -> &'static Crate {
 
 fn read(path: &Path, kind: CrateKind) -> Option<(Vec<&'static Item>, Span)> {
     let mut file = syn::parse_file(&std::fs::read_to_string(path).ok()?).ok()?;
-    let ends = (file.items.first()?, file.items.last()?);
+    let Some(ends) = file.items.first().zip(file.items.last()) else { return Some((Vec::new(), Span::call_site())) };
     let extent = syn::spanned::Spanned::span(ends.0).join(syn::spanned::Spanned::span(ends.1))?;
     FILES.with_borrow_mut(|files| files.push(File { shown: path.into(), canonical: canonical(path), extent, kind }));
     configure(&mut file.items, kind);

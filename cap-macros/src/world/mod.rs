@@ -182,6 +182,16 @@ impl Module {
         self.krate.kind == CrateKind::Model
     }
 
+    /// Whether the source of a child module is known for sure.
+    pub fn has_read(&'static self, child: &syn::ItemMod) -> bool {
+        let is_child = |module: &&Module| {
+            module.parent == Some(self)
+                && std::ptr::eq(module.attributes, &child.attrs[..])
+                && module.name == Some(name_of(&child.ident))
+        };
+        self.krate.modules.borrow().iter().any(is_child)
+    }
+
     /// This module and those around it, innermost first.
     pub fn ancestors(&'static self) -> impl Iterator<Item = &'static Module> {
         std::iter::successors(Some(self), |module| module.parent)
