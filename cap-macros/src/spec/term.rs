@@ -188,7 +188,8 @@ impl Spec<'_> {
         if let Some((index, (_, ty))) = base.ty.ghosts()?.into_iter().enumerate().find(|(_, ghost)| ghost.0 == name) {
             return self.state(base, name, ty, 1 + index, span).map(Some);
         }
-        let is_visible = !base.ty.is_enum() && base.ty.adt().is_none_or(|adt| !adt.module.is_model());
+        let is_visible = !base.ty.is_enum()
+            && base.ty.adt().is_none_or(|adt| !adt.module.is_model() || self.scope.module.is_model());
         let member = base.ty.members()?.into_iter().find(|member| is_visible && member.name == name);
         member.map(|member| self.member(base, &member, span)).transpose()
     }
