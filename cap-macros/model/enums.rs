@@ -25,6 +25,12 @@ pub mod option {
         pub fn or_else<F: FnOnce() -> Option<T>>(self, make: F) -> Option<T> { match self { Some(value) => Some(value), None => make() } }
         pub fn ok_or<E>(self, error: E) -> Result<T, E> { match self { Some(value) => Ok(value), None => Err(error) } }
         pub fn ok_or_else<E, F: FnOnce() -> E>(self, make: F) -> Result<T, E> { match self { Some(value) => Ok(value), None => Err(make()) } }
+        pub fn is_none_or<F: FnOnce(T) -> bool>(self, test: F) -> bool { self.map_or(true, test) }
+        pub fn map_or_else<U, D: FnOnce() -> U, F: FnOnce(T) -> U>(self, make: D, change: F) -> U { match self { Some(value) => change(value), None => make() } }
+        pub fn and<U>(self, next: Option<U>) -> Option<U> { match self { Some(_) => next, None => None } }
+        pub fn insert(&mut self, value: T) -> &mut T { *self = Some(value); self.as_mut().unwrap() }
+        pub fn get_or_insert(&mut self, value: T) -> &mut T { if self.is_none() { *self = Some(value); } self.as_mut().unwrap() }
+        pub fn get_or_insert_with<F: FnOnce() -> T>(&mut self, make: F) -> &mut T { if self.is_none() { *self = Some(make()); } self.as_mut().unwrap() }
         pub fn take(&mut self) -> Option<T> { crate::mem::replace(self, None) }
         pub fn replace(&mut self, value: T) -> Option<T> { crate::mem::replace(self, Some(value)) }
     }
@@ -46,6 +52,9 @@ pub mod result {
         pub fn as_ref(&self) -> Result<&T, &E> { match *self { Ok(ref value) => Ok(value), Err(ref error) => Err(error) } }
         pub fn unwrap(self) -> T { match self { Ok(value) => value, Err(error) => { crate::intrinsics::pass_on::<E>(); panic!() } } }
         pub fn expect(self, message: &str) -> T { self.unwrap() }
+        pub fn is_ok_and<F: FnOnce(T) -> bool>(self, test: F) -> bool { match self { Ok(value) => test(value), Err(_) => false } }
+        pub fn map_or<U, F: FnOnce(T) -> U>(self, other: U, change: F) -> U { match self { Ok(value) => change(value), Err(_) => other } }
+        pub fn or_else<U, F: FnOnce(E) -> Result<T, U>>(self, next: F) -> Result<T, U> { match self { Ok(value) => Ok(value), Err(error) => next(error) } }
         pub fn unwrap_err(self) -> E { match self { Ok(_) => panic!(), Err(error) => error } }
         pub fn unwrap_or(self, other: T) -> T { match self { Ok(value) => value, Err(_) => other } }
         pub fn unwrap_or_else<F: FnOnce(E) -> T>(self, make: F) -> T { match self { Ok(value) => value, Err(error) => make(error) } }

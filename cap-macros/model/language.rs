@@ -7,7 +7,7 @@ pub mod prelude {
     pub use crate::boxed::Box;
     pub use crate::clone::Clone;
     pub use crate::cmp::{Eq, Ord, PartialEq, PartialOrd};
-    pub use crate::convert::{From, Into};
+    pub use crate::convert::{From, Into, TryFrom, TryInto};
     pub use crate::default::Default;
     pub use crate::marker::{Copy, Send, Sized, Sync};
     pub use crate::mem::drop;
@@ -45,6 +45,8 @@ mod intrinsics {
     #[intrinsic] pub fn pass_on<E>() {}
     #[foreign] pub fn show<T>(value: &T) {}
     #[foreign] pub fn print() {}
+    #[trusted] pub fn text() -> String {}
+    #[trusted] #[ensures(result <= most)] pub fn up_to(most: u32) -> u32 {}
 
     pub fn fits<T: Integer>(value: Math) -> bool { exact(least::<T>()) <= value && value <= exact(greatest::<T>()) }
     pub fn checked<T: Integer>(value: Math) -> Option<T> { if fits::<T>(value) { Some(narrow(value)) } else { None } }
@@ -80,7 +82,39 @@ mod intrinsics {
         pub fn min(self, other: T) -> T { if other < self { other } else { self } }
         pub fn max(self, other: T) -> T { if other < self { self } else { other } }
         pub fn clamp(self, low: T, high: T) -> T { assert!(low <= high); self.max(low).min(high) }
+        pub fn cmp(&self, other: &T) -> crate::cmp::Ordering {
+            use crate::cmp::Ordering::*;
+            if *self < *other { Less } else if *self == *other { Equal } else { Greater }
+        }
+        pub fn count_ones(self) -> u32 { up_to(bits::<T>()) }
+        pub fn count_zeros(self) -> u32 { up_to(bits::<T>()) }
+        pub fn leading_zeros(self) -> u32 { up_to(bits::<T>() - (exact(self) != 0) as u32) }
+        pub fn trailing_zeros(self) -> u32 { up_to(bits::<T>() - (exact(self) != 0) as u32) }
+        pub fn wrapping_shl(self, distance: u32) -> T { self << distance % bits::<T>() }
+        pub fn wrapping_shr(self, distance: u32) -> T { self >> distance % bits::<T>() }
+        pub fn checked_shl(self, distance: u32) -> Option<T> { if distance < bits::<T>() { Some(self << distance) } else { None } }
+        pub fn checked_shr(self, distance: u32) -> Option<T> { if distance < bits::<T>() { Some(self >> distance) } else { None } }
+        pub fn wrapping_div(self, other: T) -> T { assert!(exact(other) != 0); wrap(exact(self) / exact(other)) }
+        pub fn saturating_div(self, other: T) -> T { assert!(exact(other) != 0); saturated(exact(self) / exact(other)) }
+        pub fn checked_abs(self) -> Option<T> { if exact(self) < 0 { self.checked_neg() } else { Some(self) } }
+        pub fn wrapping_abs(self) -> T { if exact(self) < 0 { self.wrapping_neg() } else { self } }
+        pub fn saturating_neg(self) -> T { saturated(-exact(self)) }
+        pub fn rem_euclid(self, other: T) -> T {
+            let rest = exact(self % other);
+            narrow(if rest >= 0 { rest } else if exact(other) < 0 { rest - exact(other) } else { rest + exact(other) })
+        }
         pub fn abs(self) -> T { if exact(self) < 0 { -self } else { self } }
+    }
+
+    impl u8 { pub fn abs_diff(self, other: u8) -> u8 { self.max(other) - self.min(other) } }
+    impl u16 { pub fn abs_diff(self, other: u16) -> u16 { self.max(other) - self.min(other) } }
+    impl u32 { pub fn abs_diff(self, other: u32) -> u32 { self.max(other) - self.min(other) } }
+    impl u64 { pub fn abs_diff(self, other: u64) -> u64 { self.max(other) - self.min(other) } }
+    impl usize { pub fn abs_diff(self, other: usize) -> usize { self.max(other) - self.min(other) } }
+
+    impl str {
+        #[trusted] pub fn len(&self) -> usize {}
+        #[trusted] pub fn is_empty(&self) -> bool {}
     }
 
     impl bool {
@@ -120,19 +154,31 @@ pub mod cmp {
     pub trait PartialOrd {}
     pub trait Ord {}
 
+    #[derive(Clone, Copy, PartialEq)]
+    pub enum Ordering { Less = -1, Equal = 0, Greater = 1 }
+
     pub fn min<T: Integer>(left: T, right: T) -> T { left.min(right) }
     pub fn max<T: Integer>(left: T, right: T) -> T { left.max(right) }
 }
 
 pub mod convert {
-    use crate::intrinsics::{Integer, exact, narrow};
+    use crate::intrinsics::{Integer, arbitrary, checked, exact, narrow};
+    use crate::num::TryFromIntError;
 
     pub trait From<T> { fn from(value: T) -> Self; }
     pub trait Into<T> { fn into(self) -> T; }
+    pub trait TryFrom<T> { fn try_from(value: T) -> Result<Self, TryFromIntError>; }
+    pub trait TryInto<T> { fn try_into(self) -> Result<T, TryFromIntError>; }
 
+    impl<T: Integer, U: Integer> TryFrom<U> for T { fn try_from(value: U) -> Result<T, TryFromIntError> { checked(exact(value)).ok_or(arbitrary()) } }
+    impl<T: Integer, U: Integer> TryInto<U> for T { fn try_into(self) -> Result<U, TryFromIntError> { checked(exact(self)).ok_or(arbitrary()) } }
     impl<T: Integer, U: Integer> From<U> for T { fn from(value: U) -> T { narrow(exact(value)) } }
     impl<T: Integer> From<bool> for T { fn from(value: bool) -> T { value as T } }
     impl<T: Integer, U: Integer> Into<U> for T { fn into(self) -> U { narrow(exact(self)) } }
+}
+
+pub mod num {
+    #[opaque] #[derive(Clone, Copy)] pub struct TryFromIntError;
 }
 
 pub mod default {

@@ -92,6 +92,10 @@ pub mod sync {
         pub fn get_mut(&mut self) -> LockResult<&mut T> { maybe_poisoned(self.content_mut()) }
     }
 
+    impl<T> MutexGuard<'_, T> {
+        #[trusted] #[ensures(self.data == old(self.data) && self.site == old(self.site))] fn reacquire(&mut self) {}
+    }
+
     impl<T> crate::ops::Deref for MutexGuard<'_, T> { type Target = T; fn deref(&self) -> &T { &*self.data } }
     impl<T> crate::ops::DerefMut for MutexGuard<'_, T> { fn deref_mut(&mut self) -> &mut T { &mut *self.data } }
     impl<T> Drop for MutexGuard<'_, T> { #[trusted] fn drop(&mut self) {} }
@@ -103,10 +107,8 @@ pub mod sync {
         pub fn notify_one(&self) {}
         pub fn notify_all(&self) {}
         pub fn wait<'a, T>(&self, guard: MutexGuard<'a, T>) -> LockResult<MutexGuard<'a, T>> {
-            let (site, lock) = (guard.site, guard.lock);
-            drop(guard);
-            let mut guard = lock.acquire();
-            guard.site = site;
+            let mut guard = guard;
+            guard.reacquire();
             maybe_poisoned(guard)
         }
     }
@@ -128,10 +130,31 @@ pub mod thread {
     #[trusted] pub fn current() -> Thread {}
     #[trusted] pub fn panicking() -> bool {}
 
+    #[trusted] pub fn sleep(duration: crate::time::Duration) {}
+    #[foreign] pub fn spawn<F: FnOnce() -> T + 'static, T>(work: F) -> JoinHandle<T> {}
+
+    #[opaque] pub struct JoinHandle<T>;
+    /// What another thread has panicked with.
+    #[opaque] pub struct Payload;
+
+    impl<T> JoinHandle<T> {
+        #[trusted] pub fn join(self) -> Result<T, Payload> {}
+    }
+
     #[opaque] #[derive(Clone)] pub struct Thread;
 
     impl Thread {
         pub fn unpark(&self) {}
+    }
+}
+
+pub mod time {
+    #[opaque] #[derive(Clone, Copy)] pub struct Duration;
+
+    impl Duration {
+        #[trusted] pub fn from_secs(count: u64) -> Self {}
+        #[trusted] pub fn from_millis(count: u64) -> Self {}
+        #[trusted] pub fn from_micros(count: u64) -> Self {}
     }
 }
 

@@ -2,6 +2,7 @@
 
 use proc_macro2::Span;
 
+#[cfg(feature = "verify")]
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// A reason to refuse the build.

@@ -147,6 +147,8 @@ impl Names {
             Ty::Ptr(false, _) => quote!(*const #(#parts)*),
             Ty::Ptr(true, _) => quote!(*mut #(#parts)*),
             Ty::Param(name) if !name.contains('#') => path(std::slice::from_ref(name)),
+            // These stand for more than one real type.
+            Ty::Adt(adt, _) if adt.is("TryFromIntError") || adt.is("Payload") => quote!(_),
             Ty::Adt(adt, arguments) if adt.is("Atomic") => match &arguments[0] {
                 Ty::Ptr(_, target) => {
                     let target = self.ty(target);

@@ -227,3 +227,15 @@ unsafe fn danger() {}
 fn f() {
     unsafe { danger() }
 }
+
+// case: a reference into a slot ends when its value is taken
+#[verify]
+fn look<T>(value: &T) {}
+#[verify]
+fn f<T>(value: T) -> T {
+    let slot = MaybeUninit::new(value);
+    let reference = unsafe { slot.assume_init_ref() };
+    look(reference);
+    //~ CAP217 look => drop(unsafe { slot.assume_init_read() }); look
+    unsafe { ptr::read(&slot).assume_init() }
+}

@@ -251,3 +251,13 @@ fn f(latch: &Latch) {
         //~ CAP201 is_ok => is_err @ while !won
     }
 }
+
+// case: an ordering that is chosen at run time
+#[region(guard KEY; invariant !held ==> own(value) && KEY; action release by KEY { held = false })]
+struct Lock { held: AtomicBool, value: UnsafeCell<u8> }
+#[requires(lock.KEY && own(lock.value) && (order == Release || order == SeqCst))]
+//~ CAP213 SeqCst => Relaxed @ store
+//~ CAP205 SeqCst => AcqRel @ store
+unsafe fn f(lock: &Lock, order: Ordering) {
+    lock.held.store(false, order);
+}

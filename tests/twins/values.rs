@@ -220,3 +220,26 @@ fn f(x: u8) -> u8 {
     //~ CAP113 x => x.reverse_bits()
     //~ CAP113 x => unsafe { std::mem::transmute(x) }
 }
+
+// case: the base of a struct, and destructuring assignment
+struct Trio { a: u8, b: u8, c: Box<u8> }
+#[ensures(result.a == trio.b && result.b == 7)]
+fn f(trio: Trio) -> Trio {
+    let mut new = Trio { a: 7, ..trio };
+    (new.a, new.b) = (new.b, new.a);
+    //~ CAP201 (new.b, new.a) => (new.a, new.b) @ new // done
+    new // done
+}
+
+// case: conversions and comparisons
+#[ensures(result.is_some() == (x < 256))]
+fn narrow(x: u32) -> Option<u8> {
+    let wide: u64 = x.into();
+    u8::try_from(wide).ok()
+    //~ CAP201 wide => wide / 2
+}
+#[verify]
+fn distance(a: u8, b: u8) -> u8 {
+    match a.cmp(&b) { std::cmp::Ordering::Less => b - a, _ => a - b }
+    //~ CAP204 Less => Equal
+}

@@ -216,6 +216,13 @@ impl Inference {
                 span,
             });
         }
+        if let (None, syn::Expr::Tuple(targets)) = (op, left) {
+            let names: Vec<_> =
+                (0..targets.elems.len()).map(|index| quote::format_ident!("__part{index}", span = span)).collect();
+            let targets = targets.elems.iter();
+            return self
+                .expr(&syn::parse_quote_spanned!(span=> { let (#(#names,)*) = #right; #(#targets = #names;)* }), None);
+        }
         let mut place = self.expr(left, None)?;
         if !place.is_place() {
             return unsupported(place.span, "destructuring assignment");
@@ -252,16 +259,34 @@ impl Inference {
     }
 
     fn struct_literal(&mut self, literal: &syn::ExprStruct, expected: Option<&Ty>, span: Span) -> Result<Expr> {
-        if let Some(dots) = &literal.dot2_token {
-            return unsupported(dots.span(), "`..` in a struct expression");
-        }
         let (ty, variant) = self.constructor(&literal.path)?;
         let mut fields = Vec::new();
         for field in &literal.fields {
             self.only_attributes(&field.attrs, None)?;
             fields.push((field_index(&ty, variant, &field.member)?, &field.expr));
         }
-        self.build(ty, variant, fields, expected, span)
+        let Some(rest) = &literal.rest else { return self.build(ty, variant, fields, expected, span) };
+        // The written fields come first. Then the base is evaluated, and the others are moved out of it.
+        let (types, mut built) = (field_types(&ty, variant)?, Vec::new());
+        for (index, field) in fields {
+            built.push((index, self.coerced(field, &types[index])?));
+        }
+        let base = self.coerced(rest, &ty)?;
+        let mut base = Some(self.placed(base));
+        let again = base.as_ref().and_then(same_place);
+        let again = again.ok_or_else(|| {
+            Code::Unsupported.at(rest.span(), "the checker does not support this base of a struct; bind it with `let`")
+        })?;
+        for index in (0..types.len()).filter(|index| built.iter().all(|field| field.0 != *index)).collect::<Vec<_>>() {
+            let place = base.take().or_else(|| same_place(&again));
+            built.extend(place.map(|place| {
+                (index, Expr { kind: Kind::Field(Box::new(place), index), ty: types[index].clone(), span })
+            }));
+        }
+        if base.is_some() {
+            return unsupported(rest.span(), "a base that gives no field");
+        }
+        Ok(Expr { kind: Kind::Build(variant, built), ty, span })
     }
 
     pub(super) fn build(
@@ -282,6 +307,17 @@ impl Inference {
         let fields = fields.into_iter().map(|(index, field)| Ok((index, self.coerced(field, &types[index])?)));
         Ok(Expr { kind: Kind::Build(variant, fields.collect::<Result<_>>()?), ty, span })
     }
+}
+
+/// Names a place again, without running anything twice.
+fn same_place(place: &Expr) -> Option<Expr> {
+    let kind = match &place.kind {
+        Kind::Local(local) | Kind::Temporary { local, .. } => Kind::Local(*local),
+        Kind::Field(base, index) => Kind::Field(Box::new(same_place(base)?), *index),
+        Kind::Deref(pointer) => Kind::Deref(Box::new(same_place(pointer)?)),
+        _ => return None,
+    };
+    Some(Expr { kind, ty: place.ty.clone(), span: place.span })
 }
 
 fn is_literal(expr: &Expr) -> bool {

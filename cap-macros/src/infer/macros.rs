@@ -45,6 +45,11 @@ impl Inference {
                 statements.push(Stmt::Expr(self.model_call("print", None, span)?));
                 return Ok(typed(Kind::Block(statements, None), Ty::UNIT));
             }
+            ("format", message) => {
+                let (statements, text) = (self.format(message, span)?, self.model_call("text", None, span)?);
+                let ty = text.ty.clone();
+                return Ok(typed(Kind::Block(statements, Some(Box::new(text))), ty));
+            }
             (name @ ("addr_of" | "addr_of_mut"), [place]) => {
                 return self.raw_borrow(place, name == "addr_of_mut", span);
             }

@@ -67,6 +67,7 @@ impl Lowering<'_> {
         };
         let int = match ty {
             Ty::Bool | Ty::Math => return Ok(Value::scalar(exact)),
+            Ty::Foreign(name, _) if name == "char" => return self.arbitrary(&Ty::Bool),
             Ty::Ptr(..) if is_equality => return self.comparison(exact, &first, &second),
             Ty::Int(int) => *int,
             _ => return refused(),

@@ -1,6 +1,5 @@
 //! Calls: by contract, or by inlining the model of the standard library.
 
-use super::drop::has_visible_drop;
 use super::usage::{Style, Unwinding, is_on_atomic};
 use super::*;
 use crate::error::{Code as Refusal, unsupported};
@@ -30,15 +29,7 @@ impl Lowering<'_> {
             return self.target_of(written[0]).and_then(|place| self.read(&place));
         }
         if function.style() == Style::ByContract {
-            let values = self.operands(&written)?;
-            let declaration = Declaration::of(&instance, Unwinding::new(&self.unit.generics).call(&instance))?;
-            self.admit(&instance, &declaration)?;
-            let has_guard = |ty: &Ty| ty.holds(&|part| part.adt().is_some_and(|adt| adt.is("MutexGuard")));
-            self.has_foreign_guard |= !function.module.is_model()
-                && (has_guard(ty)
-                    || instance.types.iter().any(has_guard)
-                    || declaration.params.iter().any(|param| has_guard(&param.2)));
-            return self.invoke(declaration, values);
+            return self.call_by_contract(&instance, &written, ty);
         }
         let (extent, mut arguments) = (self.open(ExtentKind::Bindings), Vec::new());
         for (index, argument) in written.iter().enumerate() {
@@ -86,6 +77,30 @@ impl Lowering<'_> {
         Ok(value)
     }
 
+    fn call_by_contract(&mut self, instance: &Instance, written: &[&'static infer::Expr], ty: &Ty) -> Result<Value> {
+        let mut declaration = Declaration::of(instance, Unwinding::new(&self.unit.generics).call(instance))?;
+        self.admit(instance, &declaration, written)?;
+        let has_guard = |ty: &Ty| ty.holds(&|part| part.adt().is_some_and(|adt| adt.is("MutexGuard")));
+        self.has_foreign_guard |= !instance.function.module.is_model()
+            && declaration.params.iter().map(|param| &param.2).chain([ty]).any(has_guard);
+        let (extent, mut values, mut captured) = (self.open(ExtentKind::Bindings), Vec::new(), Vec::new());
+        for (index, argument) in written.iter().enumerate() {
+            if let Kind::Closure(closure) = &argument.kind {
+                for (ty, value) in self.at(argument.span, |this| this.detach(closure, instance, index))? {
+                    self.hold(&ty, value.clone(), extent)?;
+                    declaration.capture(ty);
+                    captured.push(value);
+                }
+                values.push(Value::UNIT);
+            } else {
+                values.push(self.value(argument)?);
+                self.hold_across(argument, &values[index], &written[index + 1..], extent)?;
+            }
+        }
+        self.extents.truncate(extent);
+        self.invoke(declaration, [values, captured].concat())
+    }
+
     pub(super) fn inline_constant(&mut self, constant: &'static Constant, types: Substitution) -> Result<Value> {
         let body = constant.typed()?;
         let ty = body.resolve(&body.function.value.ty).erased().substitute(&types);
@@ -112,7 +127,7 @@ impl Lowering<'_> {
     }
 
     /// Lowers a body in place. Its frame is the current one.
-    fn enter(&mut self, closure: &'static Closure, arguments: Vec<Argument>, ty: &Ty) -> Result<Value> {
+    pub(super) fn enter(&mut self, closure: &'static Closure, arguments: Vec<Argument>, ty: &Ty) -> Result<Value> {
         let run = |this: &mut Self| this.run(closure, arguments);
         let returns =
             closure.value.any(&mut |expr| matches!(expr.kind, Kind::Break(label, _) if label == closure.label));
@@ -132,50 +147,6 @@ impl Lowering<'_> {
             }
             this.full(&closure.value)
         })
-    }
-
-    pub(super) fn closure(&mut self, closure: &'static Closure) -> Result<Value> {
-        // The checker lets a closure use the variables around it, which a `move` closure's copies must not differ from.
-        let differs = |local: &infer::Local| local.varies || has_visible_drop(&self.ty(&local.ty));
-        let is_copied = |expr: &infer::Expr| matches!(expr.kind, Kind::Local(local) if local < closure.first_local && differs(&self.frame().body.locals[local]));
-        if closure.moves && closure.value.any(&mut { is_copied }) {
-            return unsupported(
-                self.span,
-                "a `move` closure that takes a mutable variable, a `Box` or a value with a `Drop` impl",
-            );
-        }
-        let pending = Pending { closure, frame: self.current, captured: self.locals.len() };
-        self.closures.push(pending);
-        // What a closure captures is refused even if it is never called.
-        let arguments = closure.params.iter().map(|param| Value::filler(&self.ty(&param.ty))).collect::<Result<_>>()?;
-        self.nested(|this| this.call_closure(pending, arguments).map(|_| ()))?;
-        Ok(Value::UNIT)
-    }
-
-    fn call_closure(&mut self, Pending { closure, frame, captured }: Pending, arguments: Vec<Value>) -> Result<Value> {
-        let outer = (std::mem::replace(&mut self.current, frame), std::mem::replace(&mut self.captured, captured));
-        let value =
-            self.enter(closure, arguments.into_iter().map(Argument::Value).collect(), &self.ty(&closure.value.ty))?;
-        (self.current, self.captured) = outer;
-        Ok(value)
-    }
-
-    /// A closure that has taken a value of an unknown type drops it when the call that it was passed to ends.
-    fn drop_closures(&mut self, arguments: &[&infer::Expr]) -> Result<()> {
-        for argument in arguments {
-            let Kind::Closure(closure) = &argument.kind else { continue };
-            let mut is_dropped = |expr: &infer::Expr| {
-                let is_captured = matches!(expr.kind, Kind::Local(local) if local < closure.first_local);
-                is_captured
-                    && !has_visible_drop(&self.ty(&expr.ty))
-                    && Unwinding::new(&self.unit.generics).drop(&self.ty(&expr.ty))
-            };
-            if closure.value.any(&mut is_dropped) {
-                let unwound = self.arbitrary(&Ty::Bool)?.slots.remove(0);
-                self.unwind_if(unwound, None)?;
-            }
-        }
-        Ok(())
     }
 
     pub(super) fn call_value(
@@ -201,12 +172,11 @@ impl Lowering<'_> {
             self.read(&callee)?;
             return self.invoke(declaration, values);
         };
-        let pending = self.closures.iter().rfind(|pending| pending.closure.label == label).copied();
-        self.call_closure(pending.ok_or_else(|| Refusal::Bug.at(self.span, "this closure is lost"))?, values)
+        self.call_closure(label, values)
     }
 
     /// Refuses a call whose contract would not cover what the callee can do.
-    fn admit(&self, instance: &Instance, declaration: &Declaration) -> Result<()> {
+    fn admit(&self, instance: &Instance, declaration: &Declaration, written: &[&infer::Expr]) -> Result<()> {
         let (function, signature) = (instance.function, instance.function.signature()?);
         let is_unchecked =
             !function.is_annotated() && !function.module.is_model() || matches!(function.owner, Owner::Trait(_));
@@ -231,8 +201,13 @@ impl Lowering<'_> {
                 || actual.has_mutable_reference();
             let is_receiver = name == "Self" && uses.len() == 1 && actual.is_opaque();
             let is_seen = |part: &Ty| matches!(part, Ty::Ref(_, _, target) if !target.is_str());
-            if actual.mentions(&|part| matches!(part, Ty::Closure(_))) {
-                return unsupported(self.span, "passing a closure to a function outside the standard library");
+            let is_written = |label| {
+                written
+                    .iter()
+                    .any(|argument| matches!(&argument.kind, Kind::Closure(closure) if closure.label == label))
+            };
+            if actual.mentions(&|part| matches!(part, Ty::Closure(label) if !is_written(*label))) {
+                return unsupported(self.span, "passing a closure on");
             } else if actual.holds(&is_seen) && may_move && !is_receiver || actual.has_bare_cell() {
                 return unsupported(
                     self.span,

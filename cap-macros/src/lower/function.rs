@@ -24,24 +24,41 @@ pub fn function(unit: &mut Unit, function: &'static Function) -> Result<Option<l
     unit.generics = signature.generics.clone();
     let instance = Instance { function, types: signature.generics.params.iter().cloned().map(Ty::Param).collect() };
     let declaration = Declaration::of(&instance, Unwinding::new(&unit.generics).call(&instance))?;
+    let code = match function.annotations()?.trusted {
+        true => None,
+        false => Some((
+            Frame::new(function.typed()?, function.scope(function.inner)?, Vec::new()),
+            &function.typed()?.function,
+        )),
+    };
+    prove(unit, declaration, code, |_, _| Ok(()))
+}
+
+/// Adds a function or closure to the unit. `prepare` may take arguments from the front before the rest are bound.
+pub(super) fn prove(
+    unit: &mut Unit,
+    declaration: Declaration,
+    code: Option<(Frame, &'static Closure)>,
+    prepare: impl FnOnce(&mut Lowering, &mut Vec<Value>) -> Result<()>,
+) -> Result<Option<lang::Label>> {
     let contract = declaration.contract(unit, true)?;
     let mut proved = lang::Function { name: format!("{} itself", contract.function.name), ..contract.function };
-    if !function.annotations()?.trusted {
-        let body = function.typed()?;
+    if let Some((frame, closure)) = code {
         let (mut params, mut arguments) = (values(&proved.params).into_iter(), Vec::new());
         for (_, _, ty) in &declaration.params {
             arguments.push(params.by_ref().take(ty.size()?).collect::<Vec<_>>());
         }
-        let values =
-            arguments.iter().map(|slots| Argument::Value(Value { slots: slots.clone(), loan: ZERO })).collect();
-        let end = last_part(&body.function.value);
+        let mut values = arguments.iter().map(|slots| Value { slots: slots.clone(), loan: ZERO }).collect();
+        let end = last_part(&closure.value);
         let mut lowering = Lowering::new(unit, end);
-        lowering.frames.push(Frame::new(body, function.scope(function.inner)?, Vec::new()));
+        lowering.frames.push(frame);
         lowering.locals.extend(proved.results.iter().filter(|_| contract.exit.is_some()).cloned());
         let results = proved.results.clone();
         lowering.exit =
             Some(Rc::new(Exit { entry: contract.entry, declaration, arguments, results, assertion: contract.exit }));
-        let value = lowering.run(&body.function, values)?;
+        prepare(&mut lowering, &mut values)?;
+        let value = lowering.run(closure, values.into_iter().map(Argument::Value).collect())?;
+        lowering.leave(0)?;
         lowering.finish(Some(value))?;
         let Lowering { locals, block, .. } = lowering;
         proved.body = Some(lang::Body { locals, block, end: unit.span(end) });
@@ -158,7 +175,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn may_panic(&self) -> bool {
+    pub(super) fn may_panic(&self) -> bool {
         self.exit.as_ref().is_some_and(|exit| exit.declaration.may_panic)
     }
 

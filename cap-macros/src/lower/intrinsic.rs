@@ -16,6 +16,29 @@ impl Lowering<'_> {
                 Argument::Value(value) => values.push(value),
             }
         }
+        let inputs = instance.function.signature()?.inputs.iter().skip(places.len());
+        let is_open = |(input, value): (&Ty, &Value)| {
+            input.adt().is_some_and(|adt| adt.is("Ordering")) && !matches!(value.slots[0], Expr::Int(_))
+        };
+        let Some(open) = inputs.zip(&values).position(is_open) else {
+            return self.apply(instance, &places, values, ty);
+        };
+        // An ordering that is chosen at run time makes one case for each.
+        let result = self.merge(ty)?;
+        self.assume(Scalar::Tag(spec::ORDERS.len()).range(&values[open].slots[0]));
+        for order in (0..spec::ORDERS.len()).map(number) {
+            let mut chosen = values.clone();
+            let is_chosen = equal(&std::mem::replace(&mut chosen[open].slots[0], order.clone()), &order);
+            let places = places.iter().map(|place| Argument::Place(Box::new(place.clone())));
+            let arguments = places.chain(chosen.into_iter().map(Argument::Value)).collect();
+            self.when(is_chosen, |this| {
+                this.intrinsic(instance, arguments, ty).map(|value| this.deliver(value, &result))
+            })?;
+        }
+        Ok(result.value())
+    }
+
+    fn apply(&mut self, instance: &Instance, places: &[Place], mut values: Vec<Value>, ty: &Ty) -> Result<Value> {
         let name = instance.function.name.as_str();
         if let Some(place) =
             places.first().filter(|_| instance.function.signature().is_ok_and(|signature| signature.self_ty.is_some()))
@@ -36,7 +59,7 @@ impl Lowering<'_> {
             ("forget", _) => Value::UNIT,
             ("lock_site", _) => self.lock_site(&places[0])?,
             ("pass_on", _) => {
-                let is_poison = Expr::Bool(subject.inside("PoisonError").is_some());
+                let is_poison = Expr::Bool(subject.is_foreign_panic());
                 self.when(is_poison, |this| this.unwind_if(TRUE, None))?;
                 Value::UNIT
             }
@@ -50,10 +73,14 @@ impl Lowering<'_> {
                 self.assume(if name == "stop" { FALSE } else { TRUE });
                 Value::UNIT
             }
-            ("read", _) if subject.is_copy(&self.unit.generics) => {
+            ("read", _) if subject.is_copy(&self.unit.generics) || subject.inside("MaybeUninit").is_some() => {
                 let place =
                     self.deref(&Place::of_value(&Ty::Ptr(false, Box::new(subject.clone())), values.remove(0)))?;
-                self.read(&place)?
+                let value = self.read(&place)?;
+                if !subject.is_copy(&self.unit.generics) {
+                    self.write(&place.member(&subject.member(0, 1)?), Value::scalar(FALSE))?;
+                }
+                value
             }
             ("read", _) => {
                 return unsupported(

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod atomic;
 mod call;
+mod closure;
 mod control;
 mod drop;
 mod expr;

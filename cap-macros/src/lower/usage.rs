@@ -1,5 +1,6 @@
 //! What must be known of a body before it is lowered: whose address is taken, and whether it may unwind.
 
+use super::closure::{Capture, captures};
 use crate::error::Result;
 use crate::infer::{Body, Expr, Kind, Pattern, PatternKind, Stmt};
 use crate::types::{Generics, Instance, Ty};
@@ -9,6 +10,7 @@ const MOST_CALLEES: usize = 256;
 
 #[derive(Clone)]
 pub struct Usage {
+    body: &'static Body,
     /// For each local, whether its address is taken.
     pub in_memory: Vec<bool>,
     /// For each local, whether it is used other than to reach what it points to.
@@ -84,8 +86,9 @@ fn is_behind_pointer(place: &Expr) -> bool {
 }
 
 impl Usage {
-    pub fn of(body: &Body) -> Usage {
-        let mut usage = Usage { in_memory: vec![false; body.locals.len()], escapes: vec![false; body.locals.len()] };
+    pub fn of(body: &'static Body) -> Usage {
+        let mut usage =
+            Usage { body, in_memory: vec![false; body.locals.len()], escapes: vec![false; body.locals.len()] };
         usage.visit(&body.function.value);
         usage
     }
@@ -117,6 +120,12 @@ impl Usage {
                             self.visit(place)
                         }
                         Kind::Local(_) if function.takes_place(index) => {}
+                        Kind::Closure(closure) if function.style() == Style::ByContract => {
+                            for (local, capture) in captures(self.body, closure) {
+                                self.in_memory[local] |= capture != Capture::Value;
+                            }
+                            self.visit(argument);
+                        }
                         _ => self.visit(argument),
                     }
                 }
@@ -154,10 +163,14 @@ impl<'a> Unwinding<'a> {
         if self.seen.contains(instance) || function.style() == Style::Intrinsic {
             return function.style() == Style::Intrinsic
                 && function.name == "pass_on"
-                && instance.types[0].inside("PoisonError").is_some();
+                && instance.types[0].is_foreign_panic();
         }
         if let Owner::Trait(of) = function.owner {
             return !(of.is("Clone") && instance.types[0].is_copy(self.generics));
+        }
+        // What a closure has captured is dropped with it.
+        if function.style() == Style::ByContract && instance.types.iter().any(|ty| matches!(ty, Ty::Closure(_))) {
+            return true;
         }
         self.seen.push(instance.clone());
         let (Ok(annotations), Ok(types)) = (function.annotations(), instance.substitution()) else { return true };
@@ -177,7 +190,9 @@ impl<'a> Unwinding<'a> {
                     callee.selected(self.generics).map_or(true, |callee| self.call(&callee))
                         || self.drop(&resolve(&expr.ty))
                 }
-                Kind::CallValue(callee, ..) => !matches!(resolve(&callee.ty), Ty::Closure(_)),
+                Kind::CallValue(callee, ..) => {
+                    !function.module.is_model() || !matches!(resolve(&callee.ty), Ty::Closure(_))
+                }
                 Kind::Assign(_, place, _) => self.drop(&resolve(&place.ty)),
                 Kind::Build(..) | Kind::Constant(..) => self.drop(&resolve(&expr.ty)),
                 _ => false,
@@ -193,6 +208,7 @@ impl<'a> Unwinding<'a> {
             _ if self.dropped.len() > MOST_CALLEES => true,
             None if ty.is_opaque() => true,
             Some(adt) if adt.is("MutexGuard") => false,
+            Some(adt) if adt.is("Payload") => true,
             Some(adt) if adt.is("Box") || ty.is_opaque() => ty.arguments().iter().any(|part| self.drop(part)),
             _ => {
                 ty.destructor().is_some_and(|destructor| self.call(&destructor))

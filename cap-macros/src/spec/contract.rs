@@ -110,6 +110,12 @@ impl Declaration {
         })
     }
 
+    /// Adds something that a closure among the arguments holds.
+    pub fn capture(&mut self, ty: Ty) {
+        self.name += &format!(" with {}", ty.key());
+        self.params.push((String::new(), None, ty));
+    }
+
     /// The lifetimes of the parameters that keep a result with these lifetimes alive.
     fn sources(&self, mut lifetimes: Vec<String>) -> Vec<String> {
         let outlives = &self.scope.generics.borrow().outlives;

@@ -76,6 +76,11 @@ impl Ty {
         matches!(self, Ty::Foreign(name, _) if name == "str")
     }
 
+    /// Whether it is an error that only reports another thread's panic.
+    pub fn is_foreign_panic(&self) -> bool {
+        self.adt().is_some_and(|adt| adt.is("PoisonError") || adt.is("Payload"))
+    }
+
     pub fn adt(&self) -> Option<&'static Adt> {
         if let Ty::Adt(adt, _) = self { Some(adt) } else { None }
     }

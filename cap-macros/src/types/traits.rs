@@ -109,7 +109,9 @@ impl Ty {
             // rustc has checked the bounds of an `impl` that is the only one for its type.
             let decides =
                 |bound: &&super::Bound| bound.of.is("Integer") || bound.of.is("Copy") || bound.ty == header.self_ty;
-            let holds = |bound: &super::Bound| bound.ty.substitute(&found).implements(bound.of, generics);
+            let is_open = |ty: &Ty| matches!(ty, Ty::Param(name) if found.iter().all(|(known, _)| known != name));
+            let holds =
+                |bound: &super::Bound| is_open(&bound.ty) || bound.ty.substitute(&found).implements(bound.of, generics);
             (fits && header.generics.bounds.iter().filter(decides).all(holds)).then_some((block, found))
         };
         bounded(|| impls_near(self, Some(of)).into_iter().filter(|block| block.item.trait_.is_some()).find_map(applies))

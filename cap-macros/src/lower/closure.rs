@@ -1,0 +1,164 @@
+//! Closures. One that is given to the model is inlined where it is called. One that is given to any other function
+//! is proved on its own, from the types of its parameters and of what it captures.
+
+use super::call::Argument;
+use super::drop::has_visible_drop;
+use super::usage::Unwinding;
+use super::*;
+use crate::error::{Code as Refusal, unsupported};
+use crate::infer::{self, Kind};
+use crate::spec::Declaration;
+use crate::types::{Generics, Instance};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Capture {
+    Value,
+    Reference { mutable: bool },
+}
+
+/// The locals that a closure uses, and how it holds each. It is taken to hold whole variables.
+pub fn captures(body: &Body, closure: &Closure) -> Vec<(usize, Capture)> {
+    let (mut used, mut moved) = (Vec::new(), Vec::new());
+    closure.value.any(&mut |expr| {
+        used.extend(root(expr).filter(|local| *local < closure.first_local && !used.contains(local)));
+        let only_looks = matches!(expr.kind, Kind::Borrow(_) | Kind::Field(..) | Kind::Deref(_) | Kind::Equal(..));
+        let skipped = usize::from(matches!(expr.kind, Kind::Assign(..)));
+        let is_moved = |child: &&infer::Expr| !only_looks && !body.resolve(&child.ty).is_copy(&Generics::default());
+        moved.extend(expr.children().into_iter().skip(skipped).filter(is_moved).filter_map(root));
+        false
+    });
+    moved.extend(root(&closure.value).filter(|_| !body.resolve(&closure.value.ty).is_copy(&Generics::default())));
+    let capture = |local: usize| {
+        let (ty, varies) = (body.resolve(&body.locals[local].ty), body.locals[local].varies);
+        let is_copied = ty.is_copy(&Generics::default()) || matches!(ty, Ty::Ref(..));
+        let is_value = closure.moves || if is_copied { !varies } else { moved.contains(&local) };
+        (local, if is_value { Capture::Value } else { Capture::Reference { mutable: varies } })
+    };
+    used.into_iter().map(capture).collect()
+}
+
+/// The local that a place is reached from.
+fn root(place: &infer::Expr) -> Option<usize> {
+    match &place.kind {
+        Kind::Local(local) => Some(*local),
+        Kind::Field(base, _) | Kind::Deref(base) => root(base),
+        _ => None,
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn closure(&mut self, closure: &'static Closure) -> Result<Value> {
+        // An inlined closure uses the variables around it, which a `move` closure's copies must not differ from.
+        let differs = |local: &infer::Local| local.varies || has_visible_drop(&self.ty(&local.ty));
+        let body = self.frame().body;
+        if closure.moves && captures(body, closure).iter().any(|(local, _)| differs(&body.locals[*local])) {
+            let what = "a `move` closure that takes a mutable variable, a `Box` or a value with a `Drop` impl here";
+            return unsupported(self.span, what);
+        }
+        let pending = Pending { closure, frame: self.current, captured: self.locals.len() };
+        self.closures.push(pending);
+        // What a closure captures is refused even if it is never called.
+        let arguments = closure.params.iter().map(|param| Value::filler(&self.ty(&param.ty))).collect::<Result<_>>()?;
+        self.nested(|this| this.inline_closure(pending, arguments).map(|_| ()))?;
+        Ok(Value::UNIT)
+    }
+
+    pub(super) fn call_closure(&mut self, label: Label, arguments: Vec<Value>) -> Result<Value> {
+        let pending = self.closures.iter().rfind(|pending| pending.closure.label == label).copied();
+        self.inline_closure(pending.ok_or_else(|| Refusal::Bug.at(self.span, "this closure is lost"))?, arguments)
+    }
+
+    fn inline_closure(
+        &mut self,
+        Pending { closure, frame, captured }: Pending,
+        arguments: Vec<Value>,
+    ) -> Result<Value> {
+        let outer = (std::mem::replace(&mut self.current, frame), std::mem::replace(&mut self.captured, captured));
+        let value =
+            self.enter(closure, arguments.into_iter().map(Argument::Value).collect(), &self.ty(&closure.value.ty))?;
+        (self.current, self.captured) = outer;
+        Ok(value)
+    }
+
+    /// An inlined closure that has taken a value of an unknown type drops it when the call that it was given to ends.
+    pub(super) fn drop_closures(&mut self, arguments: &[&infer::Expr]) -> Result<()> {
+        for argument in arguments {
+            let Kind::Closure(closure) = &argument.kind else { continue };
+            let body = self.frame().body;
+            let is_dropped = |&(local, capture): &(usize, Capture)| {
+                capture == Capture::Value && Unwinding::new(&self.unit.generics).drop(&self.ty(&body.locals[local].ty))
+            };
+            if captures(body, closure).iter().any(is_dropped) {
+                let unwound = self.arbitrary(&Ty::Bool)?.slots.remove(0);
+                self.unwind_if(unwound, None)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Proves a closure that is an argument of a call by contract. Returns what it captures, which the call takes too.
+    pub(super) fn detach(
+        &mut self,
+        closure: &'static Closure,
+        callee: &Instance,
+        index: usize,
+    ) -> Result<Vec<(Ty, Value)>> {
+        let (body, signature) = (self.frame().body, callee.function.signature()?);
+        let (declared, output) = (&signature.inputs[index], self.ty(&closure.value.ty));
+        let bounds = || signature.generics.bounds.iter().filter(|bound| bound.ty == *declared && bound.call.is_some());
+        let is_kept = signature.generics.outlives.iter().any(|(long, _)| *long == declared.to_string());
+        let uses =
+            signature.inputs.iter().chain([&signature.output]).filter(|ty| ty.mentions(&|part| part == declared));
+        if uses.count() > 1 || output.borrows() {
+            return unsupported(self.span, "a closure that is stored, or that returns a reference, in this call");
+        }
+        let (captured, mut taken) = (captures(body, closure), Vec::new());
+        for &(local, capture) in &captured {
+            let place = self.frame().places.get(&local).cloned();
+            let place = place.ok_or_else(|| Refusal::Bug.at(self.span, "a captured local has no place"))?;
+            let ty = if let Capture::Reference { mutable } = capture {
+                Ty::reference(mutable, place.ty.clone())
+            } else {
+                place.ty.clone()
+            };
+            // A closure that runs many times would have to keep the invariants of what it owns.
+            let runs_once = bounds().all(|bound| bound.of.is("FnOnce"));
+            if is_kept && ty.borrows() || !runs_once && capture == Capture::Value && self.has_invariant(&ty) {
+                return unsupported(self.span, format!("a closure that captures `{ty}` in this call"));
+            }
+            let value = if capture == Capture::Value { self.take(&place)? } else { self.borrow(&place, &ty)? };
+            // The real closure may only borrow a part that it writes, and the caller may then read that.
+            if capture == Capture::Value && body.locals[local].varies && !closure.moves {
+                let unknown = self.arbitrary(&ty)?;
+                self.write(&place, unknown)?;
+            }
+            taken.push((ty, value));
+        }
+        let inputs =
+            taken.iter().map(|(ty, _)| ty.clone()).chain(closure.params.iter().map(|param| self.ty(&param.ty)));
+        let (inputs, name) = (inputs.collect(), self.unit.variable("closure", Sort::Int).name);
+        let mut declaration = Declaration::unknown(&name, "the closure".into(), inputs, output, true, self.span);
+        declaration.may_panic = self.may_panic();
+        let frame = Frame::new(body, self.frame().scope.clone(), self.frame().types.clone());
+        let prepare = |lowering: &mut Lowering, arguments: &mut Vec<Value>| {
+            let extent = lowering.open(ExtentKind::Block);
+            for ((local, capture), value) in captured.iter().zip(arguments.drain(..captured.len())) {
+                match capture {
+                    Capture::Value => lowering.declare(*local, Some(value), extent).map(|_| ())?,
+                    Capture::Reference { mutable } => {
+                        let ty = Ty::reference(*mutable, lowering.ty(&body.locals[*local].ty));
+                        let place = lowering.deref(&Place::of_value(&ty, value))?;
+                        lowering.frames[0].places.insert(*local, place);
+                    }
+                }
+            }
+            Ok(())
+        };
+        function::prove(self.unit, declaration, Some((frame, closure)), prepare)?;
+        Ok(taken)
+    }
+
+    fn has_invariant(&self, ty: &Ty) -> bool {
+        !matches!(ty, Ty::Ref(..)) && ty.owns(&|part| part.adt().is_some_and(|adt| adt.is_annotated()))
+    }
+}
