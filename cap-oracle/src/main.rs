@@ -4,11 +4,14 @@ use cap_core::lang::Program;
 use cap_core::verify;
 use cap_oracle::{Edit, Example, Limits, Tally, explore};
 use clap::{Arg, ArgMatches, Command, value_parser};
+use cpu_time::ProcessTime;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Instant;
 
 const FAULTY_EDITS: [Edit; 4] = [Edit::Drop, Edit::Constant, Edit::Guard, Edit::Split];
+
+/// How many edits of each example are timed, evenly spread over all of them.
+const TIMED_EDITS: usize = 16;
 
 fn command() -> Command {
     let path = |name| Arg::new(name).required(true).value_parser(value_parser!(PathBuf));
@@ -84,10 +87,10 @@ fn mutate(folder: &Path, survivors: &Path) -> Result<(), String> {
     if survey.surprises.is_empty() { Ok(()) } else { Err(format!("\n{}", survey.surprises.join("\n"))) }
 }
 
-/// The least time of a few runs in seconds, and whether the program is proved.
+/// The least processor time of a few runs in seconds, and whether the program is proved.
 fn time(program: &Program, runs: usize) -> (f64, bool) {
     (0..runs).fold((f64::INFINITY, false), |(least, _), _| {
-        let start = Instant::now();
+        let start = ProcessTime::now();
         let proved = verify(program).is_empty();
         (least.min(start.elapsed().as_secs_f64()), proved)
     })
@@ -99,13 +102,14 @@ fn bench(folder: &Path) -> Result<(), String> {
     );
     let mut total = 0.0;
     for example in Example::all_in(folder)? {
-        let (passing, _) = time(&example.program, 3);
+        let (passing, _) = time(&example.program, 2);
         total += passing;
         let mut ratios = Vec::new();
-        for (name, mutant) in example.mutants(&FAULTY_EDITS) {
+        let mutants = example.mutants(&FAULTY_EDITS);
+        for (name, mutant) in mutants.iter().step_by(mutants.len().div_ceil(TIMED_EDITS).max(1)) {
             if let (seconds, false) = time(&mutant.program, 1) {
                 // A slow run is repeated, in case the machine was busy.
-                let seconds = if seconds > 2.0 * passing { seconds.min(time(&mutant.program, 2).0) } else { seconds };
+                let seconds = if seconds > 2.0 * passing { seconds.min(time(&mutant.program, 1).0) } else { seconds };
                 ratios.push((seconds / passing, name));
             }
         }
