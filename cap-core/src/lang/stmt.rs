@@ -86,7 +86,7 @@ pub enum StmtKind {
         id: Expr,
         /// The action.
         action: Name,
-        /// A value for each of the action's parameters.
+        /// Values for the action's first parameters. The engine chooses the rest.
         args: Vec<Expr>,
     },
     /// Ends a region's protocol and takes what it owns.

@@ -108,7 +108,7 @@ impl<'p> Checker<'p> {
                     "a ghost step can assign only ghost fields",
                 )?;
                 self.expect(id, Sort::Int)?;
-                self.arguments(action, args, declared.params.iter().map(|param| param.sort))
+                self.arguments(action, args, declared.params.iter().take(args.len()).map(|param| param.sort))
             }
             StmtKind::Dissolve { region, id } => {
                 self.ensure(!place.atomic, "an atomic block cannot dissolve a region")?;

@@ -78,7 +78,8 @@ impl Spec<'_> {
             self.heap.held.push(address.clone());
             self.atom(Atom::Cell { address, value: content.clone(), ownership });
             if self.is_given {
-                self.atom(Atom::Pure(slot.range(&content)));
+                let is_encoded = equal(&slot.encode(&slot.decode(&content)), &content);
+                self.atom(Atom::Pure(if slot == Scalar::Bool { is_encoded } else { slot.range(&content) }));
             }
         }
         slot.decode(&content)

@@ -71,7 +71,7 @@ impl Spec<'_> {
                 self.field(base, &member_name(&field.member), field.member.span())?
             }
             E::Unary(unary) => match unary.op {
-                syn::UnOp::Not(_) => truth(not(&self.condition(&unary.expr)?)),
+                syn::UnOp::Not(_) => self.complement(&unary.expr)?,
                 syn::UnOp::Neg(_) => integer(formula::subtract(&ZERO, &self.scalar(&unary.expr, &Ty::Math)?)),
                 _ => self.term(&unary.expr).and_then(|pointer| self.follow(&pointer, span))?,
             },
@@ -130,6 +130,18 @@ impl Spec<'_> {
                 _ => return refused(),
             },
         })
+    }
+
+    /// `!` on a truth value, or on an integer at the width of its type.
+    fn complement(&mut self, operand: &syn::Expr) -> Result<Term> {
+        let (term, span) = (self.term(operand)?, operand.span());
+        let term = self.through_references(term, span)?;
+        let ones = match term.ty {
+            Ty::Int(int) if !int.is_signed() => int.greatest(),
+            Ty::Int(_) | Ty::Math => Expr::Int(-1),
+            _ => return Ok(truth(not(&self.typed(term, &Ty::Bool, span)?[0]))),
+        };
+        Ok(Term::value(term.ty.clone(), vec![formula::subtract(&ones, &self.read(&term, span)?[0])]))
     }
 
     fn name(&mut self, path: &syn::ExprPath) -> Result<Term> {

@@ -29,7 +29,8 @@ pub(in crate::engine) struct Write {
 /// One action that a step may be.
 struct Candidate<'p> {
     action: &'p Action,
-    params: Vec<Term>,
+    /// The parameters that are left to the engine.
+    chosen: Vec<Term>,
     /// Whether the step is this action, and whether the thread has its guards.
     applies: Term,
     permitted: Term,
@@ -72,7 +73,7 @@ impl<'p> Engine<'p> {
         let attempts = candidates.iter().enumerate().map(|(tag, candidate)| {
             let mut attempt = Attempt::new(&opened);
             attempt.tag = tag;
-            attempt.unknown.extend(candidate.params.iter().filter(|_| matches!(change, Change::Write(_))));
+            attempt.unknown.extend(&candidate.chosen);
             let fields = candidate.after.iter().zip(known.state.iter());
             let after: Vec<_> =
                 fields.map(|(value, &old)| value.unwrap_or_else(|| attempt.fresh_unknown(old))).collect();
@@ -142,8 +143,9 @@ impl<'p> Engine<'p> {
     fn candidate_actions(&self, state: &State<'p>, known: &Known, change: &Change<'p>) -> Vec<Candidate<'p>> {
         let algebra = &self.declaration(known).guards;
         let purse = state.heap.guards.visible(known.id, |key, hold| hold == Hold::Owned || key.splits());
-        let candidate = |action: &'p Action, params: Vec<Term>| {
-            let step = self.transition(known, action, &params);
+        let candidate = |action: &'p Action, given: &[Term]| {
+            let chosen = fresh_params(action).split_off(given.len());
+            let step = self.transition(known, action, &[given, &chosen].concat());
             let writes = match change {
                 Change::Write(write) => {
                     step.after[write.field].map_or(Term::FALSE, |new| new.to_cell().equals(write.value))
@@ -155,19 +157,17 @@ impl<'p> Engine<'p> {
                 after[write.field] = Some(write.value.read_as(known.state[write.field].sort()));
             }
             Candidate {
-                action,
-                params,
-                applies: step.enabled.and(writes),
+                action, chosen, applies: step.enabled.and(writes),
                 permitted: purse.covers(algebra, &step.by),
                 after,
             }
         };
         match change {
-            Change::Ghost(action, args) => vec![candidate(action, args.clone())],
+            Change::Ghost(action, args) => vec![candidate(action, args)],
             Change::Write(write) => self
                 .writers(known.region, write.field)
                 .into_iter()
-                .map(|action| candidate(action, fresh_params(action)))
+                .map(|action| candidate(action, &[]))
                 .collect(),
         }
     }
@@ -181,10 +181,7 @@ impl<'p> Engine<'p> {
         candidates: &[Candidate<'p>],
         span: Span,
     ) -> Proof<Term> {
-        let chosen = |candidate: &Candidate<'p>, condition: Term| match change {
-            Change::Write(_) => Term::exists(&candidate.params, condition),
-            Change::Ghost(..) => condition,
-        };
+        let chosen = |candidate: &Candidate<'p>, condition: Term| Term::exists(&candidate.chosen, condition);
         let takes = |extra: &dyn Fn(&Candidate<'p>) -> Term| {
             Term::any(candidates.iter().map(|one| chosen(one, Term::all([one.applies, one.permitted, extra(one)]))))
         };

@@ -41,6 +41,8 @@ function open(r) strict
     if (won = 1) { ghost Latch(r).count(1); }
     //~ CAP209: won = 1 => true
     //~ CAP209: count(1) => count(0)
+    //= count(1) => count()
+    //~ CAP150: count(1) => count(1, 2)
   }
 }
 
