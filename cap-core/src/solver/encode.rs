@@ -1,7 +1,7 @@
 //! Terms as Z3's terms. Only constructors are used, since they are the same in every version of Z3.
 
 use crate::lang::Sort;
-use crate::term::{Node, Op, Term};
+use crate::term::{Digits, Node, Op, Term};
 use z3::ast::{Ast, Bool, Dynamic, Int, Real, Set};
 
 #[derive(Clone)]
@@ -16,15 +16,26 @@ pub(super) enum Encoded {
 #[derive(Default)]
 pub(super) struct Encoder {
     done: Vec<Option<Encoded>>,
+    pub digits: Digits,
 }
 
 impl Encoder {
-    pub fn bool(&mut self, term: Term) -> Bool {
+    pub fn condition(&mut self, term: Term) -> Bool {
+        let term = self.digits.lower(term);
+        self.bool(term)
+    }
+
+    pub fn integer(&mut self, term: Term) -> Int {
+        let term = self.digits.lower(term);
+        self.int(term)
+    }
+
+    fn bool(&mut self, term: Term) -> Bool {
         let Encoded::Bool(value) = self.encode(term) else { panic!("a condition is not a truth value") };
         value
     }
 
-    pub fn int(&mut self, term: Term) -> Int {
+    fn int(&mut self, term: Term) -> Int {
         let Encoded::Int(value) = self.encode(term) else { panic!("an operand is not an integer") };
         value
     }

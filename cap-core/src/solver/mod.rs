@@ -147,7 +147,7 @@ impl Solver {
             return self.allows(facts, *only).then(|| vec![true]);
         }
         let read = |model: &Model, encoder: &mut Encoder| -> Vec<bool> {
-            let holds = |&condition: &Term| model.eval(&encoder.bool(condition), true).and_then(|v| v.as_bool());
+            let holds = |&condition: &Term| model.eval(&encoder.condition(condition), true).and_then(|v| v.as_bool());
             conditions.iter().map(holds).map(|value| value == Some(true)).collect()
         };
         match self.query(facts, Term::any(conditions.iter().copied()), Some(read)) {
@@ -165,8 +165,8 @@ impl Solver {
     pub fn sample(&mut self, facts: &Facts, terms: &[Term]) -> Term {
         let read = |model: &Model, encoder: &mut Encoder| {
             let pinned = |&term: &Term| match term.sort() {
-                Sort::Int => Some(term.equals(Term::int(model.eval(&encoder.int(term), true)?.as_i128()?))),
-                Sort::Bool => Some(term.equals(Term::bool(model.eval(&encoder.bool(term), true)?.as_bool()?))),
+                Sort::Int => Some(term.equals(Term::int(model.eval(&encoder.integer(term), true)?.as_i128()?))),
+                Sort::Bool => Some(term.equals(Term::bool(model.eval(&encoder.condition(term), true)?.as_bool()?))),
                 Sort::Permission | Sort::Fraction => None,
             };
             Term::all(terms.iter().filter_map(pinned).collect::<Vec<_>>())
@@ -204,7 +204,7 @@ impl Solver {
         let (sign, size) = if self.allows(facts, natural) { (1, term) } else { (-1, term.neg()) };
         let facts = facts.with(Term::int(0).at_most(size));
         let mut size_up_to = |bound: i128| {
-            let read = |model: &Model, encoder: &mut Encoder| model.eval(&encoder.int(size), true)?.as_i128();
+            let read = |model: &Model, encoder: &mut Encoder| model.eval(&encoder.integer(size), true)?.as_i128();
             match self.query(&facts, size.at_most(Term::int(bound)), Some(read)) {
                 Answer::Sat(value) => value.flatten(),
                 Answer::Unsat | Answer::Unknown => None,
@@ -242,9 +242,9 @@ impl Solver {
         if self.queries.is_multiple_of(QUERIES_PER_AUDIT) {
             self.used = self.resources().wrapping_sub(self.start);
         }
-        self.follow(facts);
+        self.follow(facts, condition);
         self.z3.push();
-        self.z3.assert(self.encoder.bool(condition));
+        self.z3.assert(self.encoder.condition(condition));
         let answer = match self.z3.check() {
             SatResult::Unsat => Answer::Unsat,
             SatResult::Sat => Answer::Sat(read.and_then(|read| Some(read(&self.z3.get_model()?, &mut self.encoder)))),
@@ -259,10 +259,15 @@ impl Solver {
         answer
     }
 
-    /// Makes Z3 hold exactly these facts.
-    fn follow(&mut self, facts: &Facts) {
+    /// Makes Z3 hold exactly these facts, encoded as the condition will be.
+    fn follow(&mut self, facts: &Facts, condition: Term) {
         let held = |link: &&Rc<Link>| self.asserted.get(link.depth - 1).is_some_and(|same| Rc::ptr_eq(same, link));
-        let shared = facts.links().find(held).map_or(0, |link| link.depth);
+        let mut shared = facts.links().find(held).map_or(0, |link| link.depth);
+        for term in facts.links().take(facts.depth() - shared).map(|link| link.fact).chain([condition]) {
+            if self.encoder.digits.survey(term) {
+                shared = 0;
+            }
+        }
         while self.asserted.len() > shared {
             self.asserted.truncate(self.scopes.pop().expect("every fact is in a scope"));
             self.z3.pop(1);
@@ -275,7 +280,7 @@ impl Solver {
                 self.scopes.push(self.asserted.len());
                 self.z3.push();
             }
-            self.z3.assert(self.encoder.bool(link.fact));
+            self.z3.assert(self.encoder.condition(link.fact));
             self.asserted.push(link);
         }
     }

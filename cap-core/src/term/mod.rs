@@ -3,11 +3,13 @@
 //! The table belongs to the thread. Each run of the engine has a thread of its own, whose end frees it.
 
 mod arithmetic;
+mod digits;
 mod eliminate;
 mod hash;
 mod logic;
 mod rewrite;
 
+pub(crate) use digits::Digits;
 pub(crate) use hash::FastMap;
 
 use crate::lang::{Sort, Time};
@@ -70,6 +72,7 @@ pub(crate) struct FieldKey {
 
 const INDEX_BIT: u64 = 1 << 63;
 const FIELD_BIT: u64 = 1 << 62;
+const DIVISION_BIT: u64 = 1 << 61;
 
 struct Table {
     nodes: Vec<Rc<Node>>,
@@ -136,13 +139,21 @@ impl Term {
         self.node().filter & FIELD_BIT != 0
     }
 
+    fn divides(self) -> bool {
+        self.node().filter & DIVISION_BIT != 0
+    }
+
     fn make(op: Op, args: Vec<Term>, sort: Sort) -> Term {
         TABLE.with_borrow_mut(|table| {
             let key = (op, args);
             if let Some(&known) = table.interned.get(&key) {
                 return known;
             }
-            let mut filter = if matches!(key.0, Op::Field(_)) { FIELD_BIT } else { 0 };
+            let mut filter = match key.0 {
+                Op::Field(_) => FIELD_BIT,
+                Op::Div | Op::Mod => DIVISION_BIT,
+                _ => 0,
+            };
             let mut youngest = 0;
             for arg in &key.1 {
                 let node = &table.nodes[arg.0 as usize];

@@ -145,7 +145,7 @@ impl Term {
     }
 }
 
-fn rebuild(node: &Node, args: Vec<Term>) -> Term {
+pub(super) fn rebuild(node: &Node, args: Vec<Term>) -> Term {
     match &node.op {
         Op::Sum(coefficients, constant) => {
             let parts = coefficients.iter().zip(args);

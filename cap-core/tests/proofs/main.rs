@@ -107,7 +107,7 @@ fn count_files(folder: &str) -> usize {
 }
 
 folder!(rules:
-    actions atomic_blocks blocks calls cases cells counting_guards creation destruction fraction_guards indexed_guards
+    actions atomic_blocks bits blocks calls cases cells counting_guards creation destruction fraction_guards indexed_guards
     loops nested_regions nonlinear permission_guards predicates pure stability strict sum_guards threads unique_guards
     well_formed
 );

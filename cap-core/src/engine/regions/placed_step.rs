@@ -157,18 +157,18 @@ impl<'p> Engine<'p> {
                 after[write.field] = Some(write.value.read_as(known.state[write.field].sort()));
             }
             Candidate {
-                action, chosen, applies: step.enabled.and(writes),
+                action,
+                chosen,
+                applies: step.enabled.and(writes),
                 permitted: purse.covers(algebra, &step.by),
                 after,
             }
         };
         match change {
             Change::Ghost(action, args) => vec![candidate(action, args)],
-            Change::Write(write) => self
-                .writers(known.region, write.field)
-                .into_iter()
-                .map(|action| candidate(action, &[]))
-                .collect(),
+            Change::Write(write) => {
+                self.writers(known.region, write.field).into_iter().map(|action| candidate(action, &[])).collect()
+            }
         }
     }
 
