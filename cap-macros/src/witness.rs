@@ -5,7 +5,7 @@
 use crate::infer::{Body, Guess};
 use crate::types::Ty;
 use crate::world::{Adt, CrateKind, Definition, Function, Module, Namespace, invocation};
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use std::collections::HashMap;
 use syn::spanned::Spanned;
@@ -40,8 +40,10 @@ pub fn of_function(function: &'static Function, aliases: Vec<String>) -> TokenSt
         })
         .collect();
     let (helpers, checks, bits) = (helpers(), witness.checks, invocation().pointer_bits());
+    let constants = constants(function.attributes, function.module);
     quote! {
         #helpers
+        #constants
         const _: () = ::core::assert!(usize::BITS == #bits);
         if false { loop {} #params #checks return #copy; }
     }
@@ -55,7 +57,36 @@ pub fn of_struct(adt: &'static Adt) -> TokenStream {
         has_type(quote!(value.#member), names.ty(ty), syntax.ty.span())
     });
     let helpers = helpers();
-    quote!(#helpers fn __fields #generics(value: &#name #arguments) #clause { #(#checks)* })
+    let constants = constants(adt.attributes, adt.module);
+    quote!(#helpers #constants fn __fields #generics(value: &#name #arguments) #clause { #(#checks)* })
+}
+
+/// Confirms the constants that annotations name, which also keeps rustc from calling them unused.
+fn constants(attributes: &[syn::Attribute], module: &'static Module) -> TokenStream {
+    fn search(tokens: TokenStream, module: &'static Module, checks: &mut TokenStream) {
+        for token in tokens {
+            match token {
+                TokenTree::Group(group) => search(group.stream(), module, checks),
+                TokenTree::Ident(name) => {
+                    let Some(Definition::Constant(constant)) = module.resolve(&name.clone().into(), Namespace::Value)
+                    else {
+                        continue;
+                    };
+                    if let Some(value) = constant_value(constant) {
+                        let message = format!("[CAP105] the checker took this for {value}");
+                        checks.extend(quote_spanned!(name.span()=> const _: () = ::core::assert!(#name as i128 == #value, #message);));
+                    } else {
+                        checks.extend(quote!(const _: () = { let _ = &#name; };));
+                    }
+                }
+                TokenTree::Punct(_) | TokenTree::Literal(_) => {}
+            }
+        }
+    }
+    let mut checks = TokenStream::new();
+    let annotations = attributes.iter().filter(|attribute| module.annotation(attribute.path()).is_some());
+    annotations.for_each(|attribute| search(attribute.meta.to_token_stream(), module, &mut checks));
+    checks
 }
 
 fn helpers() -> TokenStream {
