@@ -10,9 +10,6 @@ use std::process::ExitCode;
 
 const FAULTY_EDITS: [Edit; 4] = [Edit::Drop, Edit::Constant, Edit::Guard, Edit::Split];
 
-/// How many edits of each example are timed, evenly spread over all of them.
-const TIMED_EDITS: usize = 16;
-
 fn command() -> Command {
     let path = |name| Arg::new(name).required(true).value_parser(value_parser!(PathBuf));
     let number = |name, default| Arg::new(name).long(name).default_value(default).value_parser(value_parser!(u64));
@@ -105,8 +102,7 @@ fn bench(folder: &Path) -> Result<(), String> {
         let (passing, _) = time(&example.program, 2);
         total += passing;
         let mut ratios = Vec::new();
-        let mutants = example.mutants(&FAULTY_EDITS);
-        for (name, mutant) in mutants.iter().step_by(mutants.len().div_ceil(TIMED_EDITS).max(1)) {
+        for (name, mutant) in example.mutants(&FAULTY_EDITS) {
             if let (seconds, false) = time(&mutant.program, 1) {
                 // A slow run is repeated, in case the machine was busy.
                 let seconds = if seconds > 2.0 * passing { seconds.min(time(&mutant.program, 1).0) } else { seconds };

@@ -10,6 +10,8 @@ const SIZE: u32 = 6;
 struct Draft<'a> {
     rng: &'a mut Rng,
     fields: &'a [&'a str],
+    /// The guard that every action needs, if there is one.
+    sole_writer: Option<&'a str>,
     invariants: Vec<String>,
     actions: Vec<String>,
     /// What each thread starts with.
@@ -20,7 +22,9 @@ pub fn source(rng: &mut Rng) -> String {
     let shapes: [&[&str]; 5] = [&["a"], &["a"], &["a", "b"], &["a", "b"], &["a", "b", "g"]];
     let (fields, threads) = (shapes[rng.usize(..shapes.len())], rng.usize(2..=3));
     let is_counted = rng.u32(..5) == 0;
-    let mut draft = Draft { rng, fields, invariants: vec![], actions: vec![], holdings: vec![vec![]; threads] };
+    let sole_writer = (rng.u32(..5) == 0).then_some("F");
+    let mut draft =
+        Draft { rng, fields, sole_writer, invariants: vec![], actions: vec![], holdings: vec![vec![]; threads] };
     for field in &fields[usize::from(is_counted)..] {
         draft.protocol(field);
     }
@@ -62,6 +66,10 @@ impl Draft<'_> {
     }
 
     fn protocol(&mut self, field: &str) {
+        if self.rng.u32(..8) == 0 {
+            let values = 1..=self.rng.u32(1..=2);
+            return self.actions.extend(values.map(|value| format!("{{ {field} := {value}; }}")));
+        }
         if self.rng.u32(..4) == 0 {
             self.action("true".into(), format!("{field} := {field} + 1"));
         } else {
@@ -77,7 +85,8 @@ impl Draft<'_> {
     }
 
     fn action(&mut self, mut when: String, update: String) {
-        let by = if self.rng.u32(..3) == 0 { String::new() } else { format!("by {}", self.pick(&GUARDS)) };
+        let guard = self.sole_writer.or_else(|| self.pick(&[None, None, Some("F"), Some("F"), Some("G"), Some("H")]));
+        let by = guard.map(|guard| format!("by {guard}")).unwrap_or_default();
         if self.fields.len() > 1 && self.rng.u32(..4) == 0 {
             when = format!("{when} && {}", self.condition().0);
         }
