@@ -3,7 +3,7 @@
 use super::field_number;
 use crate::engine::Engine;
 use crate::engine::assertions::Producing;
-use crate::engine::state::{GuardKey, Heap, Hold, Holdings, Known, Purse, State};
+use crate::engine::state::{Chunk, GuardKey, Heap, Hold, Holdings, Known, Purse, State, Tenure};
 use crate::lang::{Action, FieldKind};
 use crate::solver::Facts;
 use crate::term::Term;
@@ -130,7 +130,10 @@ impl<'p> Engine<'p> {
             let may_have = Purse::coexist(algebra, &[&inside[0], &ours.exclusive, &Purse(step.by.clone())]);
             Term::all([step.enabled, step.leads_to(after), may_have])
         });
-        (Term::all([Term::any(taken), Term::all(beside_ours), shapes[0].facts, shapes[1].facts]), shapes)
+        let frozen = shapes[0].heap.chunks.iter().filter(|chunk| matches!(chunk.tenure, Tenure::Frozen(_)));
+        let thawed =
+            Term::any(frozen.map(|chunk| chunk.held.and(shapes[1].heap.has_cell(chunk.inputs[0], Chunk::is_owned))));
+        (Term::all([Term::any(taken), Term::all(beside_ours), thawed.not(), shapes[0].facts, shapes[1].facts]), shapes)
     }
 
     /// That one of the actions leads between two states of an abstract region, by guards that pass the test.

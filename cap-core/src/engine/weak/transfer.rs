@@ -201,7 +201,9 @@ impl<'p> Engine<'p> {
         }
         for chunk in before.chunks.iter().filter(|_| self.enforces(Rule::ShareReturn)) {
             if let Tenure::Lent { id, guard, hold: Hold::Owned, .. } = chunk.tenure {
-                let returned = Item::Guard(id, guard).grows(&state.heap, before);
+                // A thread that gets the cell itself for its share has given nothing up.
+                let upgraded = state.heap.has_cell(chunk.inputs[0], Chunk::is_owned);
+                let returned = Item::Guard(id, guard).grows(&state.heap, before).and(upgraded.not());
                 gifts.push((
                     unfenced(chunk).and(returned),
                     "access to the protected data".to_owned(),

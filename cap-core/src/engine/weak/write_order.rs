@@ -60,27 +60,34 @@ impl<'p> Engine<'p> {
 
     /// Whether the order of the field's writes does not matter, since any of them could be made again at any time.
     pub(in crate::engine) fn is_order_free(&self, region: usize, field: usize) -> bool {
-        self.blind_values(region, field).is_some_and(|values| {
-            values.iter().all(|&value| value == values[0] && value.to_cell().as_int().is_some())
-                || self.is_inert(region, field)
-        })
+        self.is_latch(region, field) || self.is_blind(region, field) && self.is_inert(region, field)
     }
 
     /// Whether a read-modify-write of the field is as good as a load and then a store.
     pub(in crate::engine) fn is_register(&self, region: usize, field: usize) -> bool {
         let stored = self.uses(region, field).is_some_and(|uses| !uses.only_updated);
-        self.is_weak(region) && stored && self.blind_values(region, field).is_some() && self.is_inert(region, field)
+        self.is_weak(region) && stored && self.is_blind(region, field) && self.is_inert(region, field)
     }
 
-    /// What the field's writers write, if they need no guard, read no field, and write no other.
-    fn blind_values(&self, region: usize, field: usize) -> Option<Vec<Term>> {
+    /// Whether the field's writers all write one constant, and no other field.
+    fn is_latch(&self, region: usize, field: usize) -> bool {
         let generic = &self.types[region].generic;
-        let value = |action: &'p Action| {
-            let step = self.transition(generic, action, &fresh_params(action));
-            let blind = !step.enabled.mentions(&generic.state) && !step.after[field]?.mentions(&generic.state);
-            (blind && action.by.is_empty() && action.updates.len() == 1).then_some(step.after[field]?)
+        let constant = |action: &'p Action| {
+            let value = self.transition(generic, action, &fresh_params(action)).after[field]?;
+            value.to_cell().as_int().filter(|_| action.updates.len() == 1)
         };
-        self.writers(region, field).into_iter().map(value).collect()
+        let constants: Vec<_> = self.writers(region, field).into_iter().map(constant).collect();
+        constants.iter().all(|constant| constant.is_some() && *constant == constants[0])
+    }
+
+    /// Whether the field's writers need no guard, read no field, and write no other.
+    fn is_blind(&self, region: usize, field: usize) -> bool {
+        let generic = &self.types[region].generic;
+        self.writers(region, field).into_iter().all(|action| {
+            let step = self.transition(generic, action, &fresh_params(action));
+            let reads = step.after[field].into_iter().chain([step.enabled]).any(|term| term.mentions(&generic.state));
+            !reads && action.by.is_empty() && action.updates.len() == 1
+        })
     }
 
     /// Whether the invariant says nothing of the field but what its values may be.

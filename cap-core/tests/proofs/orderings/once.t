@@ -47,3 +47,22 @@ function one_field_is_coherent(r) strict
   assert first = 2 ==> second = 2;
   //~ CAP203: first = 2 ==> second = 2 => second = 2 ==> first = 2
 }
+
+region Retry(r) placed 3 inline 2 {
+  guards FILL;
+  field state atomic 1;
+  invariant state >= 0 &*& state <= 2 &*& (state = 0 ? r + 2 |-> _ &*& r@FILL : true)
+    &*& (state = 2 ? r + 2 |-> _ frozen in r : true);
+  action claim when state = 0 { state := 1; }
+  action publish by FILL { state := 2; }
+  action give_up by FILL { state := 0; }
+  //~ CAP203 in what_is_frozen_stays_so: state := 0 => state := 1
+}
+
+function what_is_frozen_stays_so(r) strict
+  requires borrowed(r |-> _) &*& Retry(r);
+{
+  first := [r + 1].relaxed;
+  second := [r + 1].relaxed;
+  assert first = 2 ==> second = 2;
+}

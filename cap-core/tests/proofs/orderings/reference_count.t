@@ -47,6 +47,15 @@ function drop(r) strict
   }
 }
 
+function try_unwrap(r) strict
+  requires Block(r) &*& r@REF|1|;
+{
+  won := CAS.acquire.relaxed(r + 1, 1, 0);
+  //~ CAP213: 1, 0 => 2, 1
+  //~ CAP214: acquire => relaxed
+  if (won = 1) { dissolve Block(r); free r, 3; }
+}
+
 function set(cell) strict
   requires cell |-> _;
   ensures cell |-> 8;

@@ -47,6 +47,7 @@ region Gauge(r) placed 3 {
   //~ CAP215 in measure: level < 100 => level < 100 &*& (stop = 2 ==> level > 0)
   action set(value) when value > 0, value < 100 { level := value; }
   action halt { stop := 1; }
+  //= halt { => halt when level >= 0 {
 }
 
 function measure(r) strict
