@@ -74,7 +74,8 @@ fn constants(attributes: &[syn::Attribute], module: &'static Module) -> TokenStr
                     };
                     if let Some(value) = constant_value(constant) {
                         let message = format!("[CAP105] the checker took this for {value}");
-                        checks.extend(quote_spanned!(name.span()=> const _: () = ::core::assert!(#name as i128 == #value, #message);));
+                        let check = quote_spanned!(name.span()=> ::core::assert!(#name as i128 == #value, #message));
+                        checks.extend(quote!(const _: () = #check;));
                     } else {
                         checks.extend(quote!(const _: () = { let _ = &#name; };));
                     }

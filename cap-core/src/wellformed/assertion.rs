@@ -1,6 +1,7 @@
 //! Well-formed assertions.
 
 use super::{Checked, Checker};
+use crate::engine::MOST_BLOCK_CELLS;
 use crate::lang::{Amount, Assertion, Atom, Expr, Guard, Ownership, RegionForm, Sort};
 
 /// What may be done about borrowing in some part of an assertion.
@@ -122,5 +123,5 @@ impl<'p> Checker<'p> {
 
 /// Whether a block of this length is handled cell by cell.
 pub(super) fn is_few(length: &Expr) -> bool {
-    matches!(length, Expr::Int(0..=crate::engine::MOST_BLOCK_CELLS))
+    matches!(length, Expr::Int(0..=MOST_BLOCK_CELLS))
 }

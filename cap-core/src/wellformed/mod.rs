@@ -5,6 +5,7 @@ mod expr;
 mod region;
 mod stmt;
 
+use crate::engine::weak_regions;
 use crate::lang::{Function, Predicate, Program, RegionType, Sort, Span, Var};
 use crate::term::FastMap;
 use crate::{Code, Failure};
@@ -23,7 +24,7 @@ struct Checker<'p> {
 
 /// The first fault of each declaration.
 pub(crate) fn check(program: &Program) -> Vec<Failure> {
-    let weak = crate::engine::weak_regions(program);
+    let weak = weak_regions(program);
     let new = |span| Checker { program, scope: FastMap::default(), span, may_read_fields: false };
     let names = [
         distinct("region type", program.regions.iter().map(|region| (region.name.as_str(), region.span))),

@@ -16,7 +16,8 @@ impl<'p> Checker<'p> {
         self.span = region.span;
         match &region.form {
             RegionForm::Abstract { .. } => {
-                let one_state = matches!(&region.fields[..], [field] if field.kind == FieldKind::Abstract && field.sort == Sort::Int);
+                let kinds: Vec<_> = region.fields.iter().map(|field| (&field.kind, field.sort)).collect();
+                let one_state = kinds == [(&FieldKind::Abstract, Sort::Int)];
                 self.ensure(one_state, "an abstract region has one integer as its state")?;
                 self.ensure(!weak, "an abstract region cannot speak of a weakly ordered one")?;
             }

@@ -1,7 +1,9 @@
 //! Well-formed statements.
 
 use super::{Checked, Checker, distinct};
-use crate::lang::{Access, Body, Call, Expr, FieldKind, Function, Lend, Name, Operation, Order, Sort, Stmt, StmtKind};
+use crate::lang::{
+    Access, Body, Call, Expr, FieldKind, Function, Lend, Name, Operation, Order, RegionForm, Sort, Stmt, StmtKind,
+};
 
 /// Where a statement stands.
 struct Place<'p> {
@@ -102,7 +104,7 @@ impl<'p> Checker<'p> {
                         .iter()
                         .any(|field| field.name == *name && matches!(field.kind, FieldKind::Ghost { .. }))
                 };
-                let placed = matches!(region.form, crate::lang::RegionForm::Placed(_));
+                let placed = matches!(region.form, RegionForm::Placed(_));
                 self.ensure(
                     placed && declared.updates.iter().all(|update| is_ghost(&update.0)),
                     "a ghost step can assign only ghost fields",
@@ -112,7 +114,7 @@ impl<'p> Checker<'p> {
             }
             StmtKind::Dissolve { region, id } => {
                 self.ensure(!place.atomic, "an atomic block cannot dissolve a region")?;
-                let lasts = self.region_named(region)?.form == crate::lang::RegionForm::Abstract { disposable: false };
+                let lasts = self.region_named(region)?.form == RegionForm::Abstract { disposable: false };
                 self.ensure(!lasts, "this type of region is not declared as disposable")?;
                 self.expect(id, Sort::Int)
             }

@@ -2,7 +2,7 @@
 
 use super::Scope;
 use crate::engine::state::{GuardKey, Key};
-use crate::lang::{Amount, Assertion, Atom, Guard, Label, Ownership, Sort};
+use crate::lang::{Amount, Assertion, Atom, Guard, Label, Ownership, Sort, Span};
 use crate::term::Term;
 use std::rc::Rc;
 
@@ -72,8 +72,7 @@ pub(in crate::engine) enum Role {
     Action(usize),
 }
 
-pub(in crate::engine) static UNLABELLED: Label =
-    Label { span: crate::lang::Span { start: 0, end: 0 }, text: String::new() };
+pub(in crate::engine) static UNLABELLED: Label = Label { span: Span { start: 0, end: 0 }, text: String::new() };
 
 impl<'p> Claim<'p> {
     pub fn leaf(leaf: Leaf<'p>, label: &'p Label) -> Rc<Self> {

@@ -2,7 +2,7 @@
 
 use super::{Appetite, Attempt, Claim, Outcome, Remainder, Task};
 use crate::engine::report::Blame;
-use crate::engine::state::State;
+use crate::engine::state::{Known, State};
 use crate::engine::{Engine, Proof};
 use crate::term::Term;
 use std::rc::Rc;
@@ -106,7 +106,7 @@ impl<'p> Engine<'p> {
         }
         let mut established = Vec::new();
         for outcome in outcomes {
-            let is_abstract = |known: &&crate::engine::state::Known| self.layout(known.region).is_none();
+            let is_abstract = |known: &&Known| self.layout(known.region).is_none();
             let regions = outcome.state.regions.iter().filter(is_abstract);
             let created: Vec<_> =
                 regions.map(|known| known.id).filter(|id| outcome.moved.created.contains(id)).collect();

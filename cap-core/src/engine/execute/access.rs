@@ -5,7 +5,7 @@ use crate::Code;
 use crate::engine::report::Blame;
 use crate::engine::state::{Chunk, Found, Key, State, Touch};
 use crate::engine::{Engine, Proof};
-use crate::lang::{Access, Operation, Order, Sort, Span, Stmt, Update};
+use crate::lang::{Access, Expr, Operation, Order, Sort, Span, Stmt, Update};
 use crate::term::Term;
 
 /// A read-modify-write, given the value that it read.
@@ -191,7 +191,7 @@ impl<'p> Engine<'p> {
 
 pub(super) fn is_sequential(access: &Access) -> bool {
     let failure = match &access.operation {
-        Operation::Update(update) if update.spurious || update.when != crate::lang::Expr::Bool(true) => update.failure,
+        Operation::Update(update) if update.spurious || update.when != Expr::Bool(true) => update.failure,
         Operation::Update(_) | Operation::Load(_) | Operation::Store(_) => Order::SeqCst,
     };
     access.order == Order::SeqCst && failure == Order::SeqCst

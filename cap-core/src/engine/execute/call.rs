@@ -6,7 +6,7 @@ use crate::engine::assertions::{Appetite, Claim, Goal, Leaf, Moved, Producing, S
 use crate::engine::report::Blame;
 use crate::engine::state::{Known, State, Touch};
 use crate::engine::{Engine, Proof};
-use crate::lang::{Call, Function, Name, Span};
+use crate::lang::{Call, Function, Name, Span, Var};
 use crate::term::Term;
 use std::rc::Rc;
 
@@ -96,7 +96,7 @@ impl<'p> Engine<'p> {
 
     pub(super) fn call(&mut self, mut state: State<'p>, call: &'p Call, span: Span) -> Proof<Paths<'p>> {
         let callee = self.callee(&call.function);
-        let any = |vars: &[crate::lang::Var]| vars.iter().map(|var| Term::fresh(var.sort)).collect::<Vec<_>>();
+        let any = |vars: &[Var]| vars.iter().map(|var| Term::fresh(var.sort)).collect::<Vec<_>>();
         let inputs = [any(&callee.params), any(&callee.logical)].concat();
         let mut sample = self.contract(callee, &inputs).with(&callee.results, &any(&callee.results));
         let (requires, ensures) = (sample.claim(&callee.requires), sample.claim(&callee.ensures));

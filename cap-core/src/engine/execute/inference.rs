@@ -2,6 +2,7 @@
 //! the guesses that it breaks (the Houdini algorithm).
 
 use crate::engine::Engine;
+use crate::engine::assertions::learn_region;
 use crate::engine::regions::{Ours, pairs};
 use crate::engine::state::{Chunk, State, Tenure, read_field};
 use crate::lang::{Frame, Loop, Sort, Time, each_statement};
@@ -135,7 +136,7 @@ impl<'p> Template<'p> {
                 known.state.iter().zip(state).map(|(&first, &symbol)| value(known.when, first, symbol)).collect();
         }
         for known in regions.into_iter().filter(|known| known.when != Term::FALSE) {
-            crate::engine::assertions::learn_region(&mut head, known);
+            learn_region(&mut head, known);
         }
         head.observations.retain(|seen| seen.when != Term::FALSE);
         head

@@ -8,9 +8,10 @@ use crate::engine::assertions::{
     Appetite, Attempt, Cause, Claim, Goal, Outcome, Producing, Remainder, Role, Task, Want,
 };
 use crate::engine::report::Blame;
-use crate::engine::state::{GuardKey, Hold, Key, Known, Opened, State};
+use crate::engine::state::{Chunk, GuardKey, Hold, Key, Known, Opened, State, Tenure};
 use crate::engine::{Engine, Proof};
 use crate::lang::{Sort, Span};
+use crate::solver::Facts;
 use crate::term::Term;
 use std::rc::Rc;
 
@@ -64,7 +65,7 @@ impl<'p> Engine<'p> {
     }
 
     /// Whether the address is that of one of the shape's cells whenever the shape has that cell.
-    fn may_point_into(&mut self, facts: &crate::solver::Facts, address: Term, shape: &Shape<'p>) -> bool {
+    fn may_point_into(&mut self, facts: &Facts, address: Term, shape: &Shape<'p>) -> bool {
         let cells = shape.heap.chunks.iter().filter(|chunk| chunk.key == Key::Cell);
         let probes: Vec<_> =
             cells.flat_map(|cell| [cell.held, cell.held.and(cell.inputs[0].differs(address))]).collect();
@@ -260,11 +261,9 @@ impl<'p> Engine<'p> {
     /// Closes the open regions as they were, keeping only what can be copied out of them.
     pub(in crate::engine) fn close_unchanged(&mut self, opened: State<'p>, before: &State<'p>) -> State<'p> {
         let mut state = State { heap: before.heap.clone(), open: Vec::new(), ..opened.clone() };
-        let frozen = |chunk: &&crate::engine::state::Chunk| {
-            chunk.inside && matches!(chunk.tenure, crate::engine::state::Tenure::Frozen(_))
-        };
+        let frozen = |chunk: &&Chunk| chunk.inside && matches!(chunk.tenure, Tenure::Frozen(_));
         for chunk in opened.heap.chunks.iter().filter(frozen) {
-            let usable = |held: &crate::engine::state::Chunk| held.tenure == chunk.tenure && held.debts.is_empty();
+            let usable = |held: &Chunk| held.tenure == chunk.tenure && held.debts.is_empty();
             let lacking = state.heap.has_cell(chunk.inputs[0], usable).not();
             let learned = state.heap.add(chunk.only_if(lacking));
             state.assume(learned);

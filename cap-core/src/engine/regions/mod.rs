@@ -15,8 +15,8 @@ use super::assertions::{Claim, Leaf, Role, Scope};
 use super::state::Known;
 use super::weak::Summary;
 use super::{Engine, Rule};
-use crate::lang::{Atom, AtomicUse, FieldKind, GuardAlgebra, GuardDecl, Label, Program, RegionType, Sort};
-use crate::term::{FastMap, Term};
+use crate::lang::{Atom, AtomicUse, Expr, Field, FieldKind, GuardAlgebra, GuardDecl, Label, Program, RegionType, Sort};
+use crate::term::{FastMap, FieldKey, Term};
 use std::rc::Rc;
 
 /// With more states than this, a region's actions are treated as if there were infinitely many.
@@ -119,7 +119,7 @@ pub(crate) fn weak_regions(program: &Program) -> Vec<bool> {
                 let mut others = program.regions.iter().zip(&weak).filter(|(_, weak)| **weak).map(|(other, _)| other);
                 found |= match atom {
                     Atom::Region { region, .. } => others.any(|other| other.name == *region),
-                    Atom::Guard { id, guard } if *id != crate::lang::Expr::var(&region.id) => {
+                    Atom::Guard { id, guard } if *id != Expr::var(&region.id) => {
                         others.any(|other| other.guards.declared().iter().any(|declared| declared.name == guard.name))
                     }
                     _ => false,
@@ -191,7 +191,7 @@ impl<'p> Engine<'p> {
     /// Each atomic field's number, offset and uses.
     pub(super) fn atomic_fields(&self, region: usize) -> Vec<(usize, u32, AtomicUse)> {
         let fields = self.program.regions[region].fields.iter().enumerate();
-        let atomic = |(at, field): (usize, &crate::lang::Field)| match field.kind {
+        let atomic = |(at, field): (usize, &Field)| match field.kind {
             FieldKind::Atomic { offset, uses } => Some((at, offset, uses)),
             FieldKind::Abstract | FieldKind::Ghost { .. } | FieldKind::Derived => None,
         };
@@ -232,7 +232,7 @@ impl<'p> Engine<'p> {
     pub(super) fn note_hint(&mut self, fact: Term) {
         for (key, id) in fact.fields_read() {
             let generic = self.types[key.region].generic.state.clone();
-            let is_ours = |other: crate::term::FieldKey, other_id| other.region == key.region && other_id == id;
+            let is_ours = |other: FieldKey, other_id| other.region == key.region && other_id == id;
             let hint =
                 fact.resolve_fields(&mut |other, other_id| is_ours(other, other_id).then(|| generic[other.field]));
             let hints = &mut self.types[key.region].hints;

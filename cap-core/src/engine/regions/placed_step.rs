@@ -1,7 +1,7 @@
 //! A step on a placed region: find the action, then show the interpretation of the new state.
 
 use super::fresh_params;
-use crate::engine::assertions::{Appetite, Attempt, Claim, Role, Task};
+use crate::engine::assertions::{Appetite, Attempt, Claim, Leaf, Role, Task};
 use crate::engine::report::Blame;
 use crate::engine::state::{Hold, Known, State};
 use crate::engine::weak::Step;
@@ -125,7 +125,7 @@ impl<'p> Engine<'p> {
 
     /// Copies out of a region what any thread may have of it.
     pub(in crate::engine) fn glimpse(&mut self, state: State<'p>, known: &Known) -> State<'p> {
-        use crate::engine::assertions::Leaf;
+        use Leaf;
         if !self.contents(known).any_leaf(|leaf| matches!(leaf, Leaf::Frozen { .. } | Leaf::Region { .. })) {
             return state;
         }

@@ -136,7 +136,10 @@ impl<'p> Engine<'p> {
                 let addresses = self.lent_addresses(&known, guard);
                 for hold in [Hold::Owned].into_iter().chain(state.heap.guards.borrowings()) {
                     let has = known.when.and(key.is_some(state.heap.guards.purse(known.id, hold).amount(key)));
-                    let lent_so = |chunk: &Chunk| matches!(chunk.tenure, Tenure::Lent { guard, hold: way, .. } if guard == key && way == hold);
+                    let lent_so = |chunk: &Chunk| match chunk.tenure {
+                        Tenure::Lent { guard, hold: way, .. } => guard == key && way == hold,
+                        Tenure::Owned | Tenure::Borrowed(_) | Tenure::Frozen(_) => false,
+                    };
                     for &address in &addresses {
                         let lacks =
                             self.solver.decide(&state.facts, has.and(state.heap.has_cell(address, lent_so).not()));

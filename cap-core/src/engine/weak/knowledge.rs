@@ -9,7 +9,7 @@ use crate::engine::regions::Write;
 use crate::engine::report::Blame;
 use crate::engine::state::{Heap, Known, State};
 use crate::engine::{Engine, Proof};
-use crate::lang::{Label, Span};
+use crate::lang::{Label, Sort, Span};
 use crate::term::Term;
 use crate::{Code, Failure};
 
@@ -29,7 +29,7 @@ fn collect<'p>(claim: &Claim<'p>, when: Term, pieces: &mut Vec<Piece<'p>>) {
         Claim::Star(parts) => parts.iter().for_each(|part| collect(part, when, pieces)),
         Claim::Or(cases) if cases.len() == 1 => collect(&cases[0], when, pieces),
         // No field says which case holds, and `prove_knowledge` refuses the unknown that stands for it.
-        Claim::Or(cases) => cases.iter().for_each(|case| collect(case, Term::fresh(crate::lang::Sort::Bool), pieces)),
+        Claim::Or(cases) => cases.iter().for_each(|case| collect(case, Term::fresh(Sort::Bool), pieces)),
         Claim::If(test, then, otherwise) => {
             collect(then, when.and(*test), pieces);
             collect(otherwise, when.and(test.not()), pieces);

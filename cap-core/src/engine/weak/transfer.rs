@@ -1,10 +1,10 @@
 //! Resources that change hands in a step: what is given needs a release, and what is taken an acquire.
 
 use super::{Debt, Rule};
-use crate::engine::regions::{Change, Ours, Shape};
+use crate::engine::regions::{Change, Ours, Shape, pairs};
 use crate::engine::state::{Chunk, GuardKey, Heap, Hold, Key, Known, State, Tenure};
 use crate::engine::{Engine, Proof};
-use crate::lang::{Label, Span};
+use crate::lang::{Action, Label, Span};
 use crate::term::Term;
 
 /// Something that a region can hold.
@@ -169,7 +169,7 @@ impl<'p> Engine<'p> {
         let stays = Term::all(shapes.map(|shape: Shape<'p>| item.is_in(&shape.heap)));
         let candidates = self.candidates(&known.at(from), &later, &Ours::default());
         let kept = Term::all(self.keep_inductive(&state.facts, candidates, &later, &next, step.and(stays)));
-        kept.substitute(&crate::engine::regions::pairs(&later, &known.state))
+        kept.substitute(&pairs(&later, &known.state))
     }
 
     fn require_releases(&mut self, state: &State<'p>, step: &Step<'_, 'p>) -> Proof<()> {
@@ -222,7 +222,7 @@ impl<'p> Engine<'p> {
     }
 
     /// The actions that can take the item out of the region, for messages.
-    fn takers(&mut self, state: &State<'p>, known: &Known, item: Item<'_, 'p>) -> Vec<&'p crate::lang::Action> {
+    fn takers(&mut self, state: &State<'p>, known: &Known, item: Item<'_, 'p>) -> Vec<&'p Action> {
         let mut takers = Vec::new();
         for action in &self.declaration(known).actions {
             let before = known.at(&known.fresh_state());
