@@ -44,6 +44,8 @@ mod intrinsics {
     /// Unwinds if the error says that another thread has panicked, which is no panic of this one's own.
     #[intrinsic] pub fn pass_on<E>() {}
     #[foreign] pub fn show<T>(value: &T) {}
+    /// Takes an element of an array for good.
+    #[trusted] pub fn store<T: 'static>(element: T) {}
     #[foreign] pub fn print() {}
     #[trusted] pub fn text() -> String {}
     #[trusted] #[ensures(result <= most)] pub fn up_to(most: u32) -> u32 {}

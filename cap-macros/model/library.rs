@@ -169,16 +169,3 @@ pub mod string {
 
     impl From<&str> for String { #[trusted] fn from(text: &str) -> Self {} }
 }
-
-pub mod vec {
-    #[opaque] #[derive(Clone)] pub struct Vec<T>;
-
-    impl<T> Vec<T> {
-        #[trusted] pub fn new() -> Self {}
-        #[trusted] pub fn len(&self) -> usize {}
-        #[trusted] pub fn is_empty(&self) -> bool {}
-        #[foreign] pub fn push(&mut self, value: T) {}
-        #[trusted] pub fn pop(&mut self) -> Option<T> {}
-        #[foreign] pub fn clear(&mut self) {}
-    }
-}

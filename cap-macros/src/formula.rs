@@ -1,6 +1,6 @@
 //! Builds core expressions, folding constants as it goes, with Rust's meaning of the integer operators.
 
-use crate::types::{Int, Scalar};
+use crate::types::{Int, Scalar, Ty};
 use cap_core::lang::{BinaryOp, Expr, Sort, UnaryOp};
 
 pub const ZERO: Expr = Expr::Int(0);
@@ -9,6 +9,15 @@ pub const FALSE: Expr = Expr::Bool(false);
 
 pub fn number(value: usize) -> Expr {
     Expr::Int(value as i128)
+}
+
+/// The value of a const argument.
+pub fn parameter(argument: &Ty) -> Option<Expr> {
+    match argument {
+        Ty::Constant(value) => Some(Expr::Int(*value)),
+        Ty::Param(name) => Some(Expr::Apply(format!("const {name}"), Vec::new())),
+        _ => None,
+    }
 }
 
 pub fn binary(op: BinaryOp, left: &Expr, right: &Expr) -> Expr {

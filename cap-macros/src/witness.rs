@@ -179,6 +179,8 @@ impl Names {
             Ty::Ptr(false, _) => quote!(*const #(#parts)*),
             Ty::Ptr(true, _) => quote!(*mut #(#parts)*),
             Ty::Param(name) if !name.contains('#') => path(std::slice::from_ref(name)),
+            Ty::Constant(value) => proc_macro2::Literal::i128_unsuffixed(*value).to_token_stream(),
+            Ty::Adt(adt, _) if adt.is("Slice") || adt.is("Array") => quote!([#(#parts);*]),
             // These stand for more than one real type.
             Ty::Adt(adt, _) if adt.is("TryFromIntError") || adt.is("Payload") => quote!(_),
             Ty::Adt(adt, arguments) if adt.is("Atomic") => match &arguments[0] {

@@ -20,7 +20,8 @@ fn unchecked_step() {
 
 #[verify]
 fn unsupported(x: u8) -> u8 {
-    [x, x][0]
+    async { x };
+    x
 }
 
 #[ensures(reslt == x)]

@@ -239,3 +239,34 @@ fn f<T>(value: T) -> T {
     //~ CAP217 look => drop(unsafe { slot.assume_init_read() }); look
     unsafe { ptr::read(&slot).assume_init() }
 }
+
+// case: what a call lends keeps its invariants
+#[invariant(value < 10)]
+struct Digit { value: u8 }
+#[verify]
+fn first(pair: &mut (Digit, Digit)) -> &mut Digit { &mut pair.0 }
+#[verify]
+fn again(pair: &mut (Digit, Digit)) -> &mut Digit { first(pair) }
+#[verify]
+fn f(pair: &mut (Digit, Digit), digits: &mut [Digit]) {
+    first(pair).value = 9;
+    //~ CAP212 9 => 10
+    for digit in digits { digit.value /= 2; }
+    //~ CAP212 /= => +=
+}
+#[verify]
+fn g(pair: &mut (Digit, Digit)) {
+    first(pair).value = 9
+    //~ CAP202 9 => 10
+}
+
+// case: and so does a region that it lends
+#[region(invariant count <= 1;)]
+struct Bit { count: AtomicU8 }
+#[verify]
+fn inner(boxed: &mut Box<Bit>) -> &mut Bit { boxed }
+#[verify]
+fn f(boxed: &mut Box<Bit>) {
+    *inner(boxed).count.get_mut() = 1
+    //~ CAP208 1 => 2
+}

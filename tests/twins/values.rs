@@ -213,7 +213,7 @@ fn f() -> u8 {
 #[verify]
 fn f(x: u8) -> u8 {
     x
-    //~ CAP103 x => [x][0]
+    //~ CAP103 x => [x][..1].len() as u8
     //~ CAP103 x => (x as f32 * 2.0) as u8
     //~ CAP103 x => vec![x].len() as u8
     //~ CAP103 x => { let g = || x; g() }

@@ -65,7 +65,9 @@ impl Inference {
                 return self.apply(instance, Some(receiver), call.args.iter().collect(), None, span);
             }
             // A type that the checker cannot see all of may have the method itself.
-            let is_partly_known = ty.adt().is_some_and(|adt| adt.module.is_model() && ty.is_opaque() && !adt.is("Arc"));
+            let is_partly_known = ty.adt().is_some_and(|adt| {
+                adt.module.is_model() && ty.is_opaque() && !["Arc", "Array", "Vec"].iter().any(|name| adt.is(name))
+            });
             if is_partly_known || self.deref_target(&ty).is_none() {
                 break;
             }
@@ -75,7 +77,7 @@ impl Inference {
     }
 
     /// The method whose `self` has this type, with the types of its `impl`. An inherent one comes first.
-    fn method(&mut self, name: &str, receiver: &Ty) -> Result<Option<(&'static Function, Vec<Ty>)>> {
+    pub(super) fn method(&mut self, name: &str, receiver: &Ty) -> Result<Option<(&'static Function, Vec<Ty>)>> {
         let is_wanted = |function: &&Function| function.name == name && function.syntax.receiver().is_some();
         for block in impls_near(receiver, None).into_iter().filter(|block| block.item.trait_.is_none()) {
             let Some(function) = block.functions.borrow().iter().copied().find(is_wanted) else { continue };

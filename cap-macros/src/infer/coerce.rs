@@ -97,6 +97,17 @@ impl Inference {
                     }
                     arguments[0].ty = Ty::reference(true, instance.types[0].clone());
                 }
+                (Kind::Call(instance, arguments), _)
+                    if instance.function.module.is_model() && instance.function.name == "index" =>
+                {
+                    if let Kind::Borrow(slice) = &mut arguments[0].kind {
+                        self.make_mutable(slice);
+                        arguments[0].ty = Ty::reference(true, slice.ty.clone());
+                    }
+                    if let Ok(Some((function, _))) = self.method("index_mut", &arguments[0].ty) {
+                        (instance.function, base.ty) = (function, Ty::reference(true, place.ty.clone()));
+                    }
+                }
                 (Kind::Local(_), _) | (_, Ty::Ptr(..)) => {}
                 _ => self.make_mutable(base),
             },

@@ -150,6 +150,7 @@ impl Inference {
 
     pub(super) fn repeat(&mut self, syntax: &syn::Expr, expected: Option<&Ty>, span: Span) -> Result<Expr> {
         let (attributes, name, block, ty) = match syntax {
+            syn::Expr::ForLoop(repeated) if as_range(&repeated.expr).is_none() => return self.over_indices(repeated),
             syn::Expr::Loop(repeated) => (&repeated.attrs, &repeated.label, &repeated.body, self.result(expected)),
             syn::Expr::While(repeated) => (&repeated.attrs, &repeated.label, &repeated.body, Ty::UNIT),
             syn::Expr::ForLoop(repeated) => (&repeated.attrs, &repeated.label, &repeated.body, Ty::UNIT),
@@ -179,10 +180,10 @@ impl Inference {
     }
 
     fn range(&mut self, repeated: &syn::ExprForLoop) -> Result<Head> {
-        let syn::Expr::Range(syn::ExprRange { start: Some(start), end: Some(end), limits, .. }) =
-            crate::syntax::bare(&repeated.expr)
+        let Some((syn::ExprRange { start: Some(start), end: Some(end), limits, .. }, reversed)) =
+            as_range(&repeated.expr)
         else {
-            return unsupported(repeated.expr.span(), "a `for` loop over anything but `a..b` or `a..=b`");
+            return unsupported(repeated.expr.span(), "a `for` loop over a range without an end");
         };
         let ty = self.table.fresh_integer();
         let (start, end) = (self.coerced(start, &ty)?, Box::new(self.coerced(end, &ty)?));
@@ -190,6 +191,7 @@ impl Inference {
             pattern: self.pattern(&repeated.pat, &ty)?,
             start,
             end,
+            reversed,
             inclusive: matches!(limits, syn::RangeLimits::Closed(_)),
         })
     }
@@ -254,6 +256,17 @@ impl Inference {
         };
         let place = self.placed(operand);
         self.unwitnessed(|this| this.arms(place, &arms, None, span))
+    }
+}
+
+/// The range that a `for` loop runs over, and whether it runs backwards.
+fn as_range(syntax: &syn::Expr) -> Option<(&syn::ExprRange, bool)> {
+    match crate::syntax::bare(syntax) {
+        syn::Expr::Range(range) => Some((range, false)),
+        syn::Expr::MethodCall(call) if call.method == "rev" => {
+            as_range(&call.receiver).map(|(range, reversed)| (range, !reversed))
+        }
+        _ => None,
     }
 }
 

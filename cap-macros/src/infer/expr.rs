@@ -58,7 +58,11 @@ impl Inference {
             E::Try(attempt) => self.question_mark(attempt, span)?,
             E::Macro(call) => self.macro_call(&call.mac)?,
             E::Closure(_) => return unsupported(span, "a closure that is not an argument of a call"),
-            E::Array(_) | E::Repeat(_) | E::Index(_) => return unsupported(span, "arrays, slices and indexing"),
+            E::Array(array) => {
+                self.array(array.elems.iter().collect(), Ty::Constant(array.elems.len() as i128), expected, span)?
+            }
+            E::Repeat(array) => self.array(vec![&array.expr], self.scope.constant(&array.len)?, expected, span)?,
+            E::Index(element) => self.index(element, span)?,
             E::Range(_) => return unsupported(span, "a range outside the head of a `for` loop"),
             E::Async(_) | E::Await(_) => return unsupported(span, "`async` code"),
             E::Const(_) => return unsupported(span, "`const` blocks"),
@@ -84,7 +88,7 @@ impl Inference {
             ($($kind:ident)*) => { match syntax { $(E::$kind(expr) => &expr.attrs[..],)* _ => &[] } };
         }
         let attributes = attributes_of!(Paren Group Lit Path Field Unary Binary Assign Reference RawAddr Cast Tuple Struct
-            Call MethodCall Block Unsafe If Let Match Loop While ForLoop Break Return Continue Try Macro);
+            Call MethodCall Block Unsafe If Let Match Loop While ForLoop Break Return Continue Try Macro Array Repeat Index);
         let allowed = match syntax {
             E::Loop(_) | E::While(_) | E::ForLoop(_) => Some("invariant"),
             E::Block(_) | E::Unsafe(_) => Some("atomic"),

@@ -108,7 +108,7 @@ impl Inference {
         shown.into_iter().map(show).collect()
     }
 
-    fn model_call(&mut self, name: &str, argument: Option<Expr>, span: Span) -> Result<Expr> {
+    pub(super) fn model_call(&mut self, name: &str, argument: Option<Expr>, span: Span) -> Result<Expr> {
         let Definition::Function(function) = model_item(&format!("intrinsics::{name}"), Namespace::Value) else {
             unreachable!("the model declares it as a function")
         };

@@ -7,6 +7,7 @@ mod expr;
 mod macros;
 mod path;
 mod pattern;
+mod sequence;
 mod tree;
 mod unify;
 

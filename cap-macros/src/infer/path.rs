@@ -30,6 +30,9 @@ pub fn variant_path(scope: &Scope, path: &syn::Path) -> Option<(&'static crate::
 impl Inference {
     pub(super) fn value_path(&mut self, path: &syn::ExprPath) -> Result<Expr> {
         let span = path.span();
+        if let Some((name, ty)) = self.generics.constants.iter().find(|(name, _)| path.path.is_ident(name)) {
+            return Ok(Expr { kind: Kind::Parameter(Ty::Param(name.clone())), ty: ty.clone(), span });
+        }
         let (kind, ty) = match self.named(path)? {
             Named::Local(local) => (Kind::Local(local), self.locals[local].ty.clone()),
             Named::Constructor(ty, variant) if super::expr::field_types(&ty, variant)?.is_empty() => {
@@ -208,7 +211,7 @@ pub fn no_method(ty: &Ty, name: &syn::Ident) -> crate::error::Error {
     )
 }
 
-/// The discriminant of a variant.
+/// A discriminant, a const argument or the length of an array.
 pub fn constant_expression(scope: Scope, syntax: &syn::Expr) -> Result<Body> {
     let mut inference = Inference::new(scope);
     let value = inference.expr(syntax, None)?;

@@ -55,6 +55,8 @@ pub enum Kind {
     /// Some value of the type, such as a string.
     Arbitrary,
     Constant(&'static Constant, Substitution),
+    /// The value of a const parameter.
+    Parameter(Ty),
     Local(usize),
     Static(&'static Module, &'static syn::ItemStatic),
     /// A value that is put in a nameless local. If it is extended, it lives to the end of the block.
@@ -115,7 +117,7 @@ pub struct Loop {
 pub enum Head {
     Always,
     While(Expr),
-    Range { pattern: Pattern, start: Expr, end: Box<Expr>, inclusive: bool },
+    Range { pattern: Pattern, start: Expr, end: Box<Expr>, inclusive: bool, reversed: bool },
 }
 
 /// An assertion or ghost step in a body, with the locals that it can name.
@@ -182,9 +184,8 @@ impl Expr {
     pub fn children(&self) -> Vec<&Expr> {
         use Kind::*;
         match &self.kind {
-            Literal(_) | Arbitrary | Constant(..) | Local(_) | Static(..) | Continue(_) | Panic | Ghost(_) => {
-                Vec::new()
-            }
+            Literal(_) | Parameter(_) | Arbitrary | Constant(..) | Local(_) | Static(..) | Continue(_) | Panic
+            | Ghost(_) => Vec::new(),
             Temporary { value: one, .. } | Field(one, _) | Deref(one) | Borrow(one) | Unary(_, one) | Cast(one) => {
                 vec![one]
             }

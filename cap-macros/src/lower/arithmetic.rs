@@ -1,7 +1,7 @@
 //! Operators and casts on machine values.
 
 use super::*;
-use crate::error::{Code as Refusal, unsupported};
+use crate::error::unsupported;
 use crate::formula::{self, and, at_most, choose, equal, less, not, number, subtract};
 use crate::syntax::text;
 use crate::types::{Generics, Int};
@@ -13,14 +13,10 @@ pub fn discriminant(ty: &Ty, tag: &Expr, span: Span) -> Result<Expr> {
     let Some((adt, syn::Item::Enum(item))) = ty.adt().map(|adt| (adt, adt.item)) else {
         return unsupported(span, format!("casting `{ty}`"));
     };
-    let (mut result, mut next, mut unit) = (tag.clone(), ZERO, Unit::default());
+    let (mut result, mut next) = (tag.clone(), ZERO);
     for (index, variant) in item.variants.iter().enumerate() {
         if let Some((_, written)) = &variant.discriminant {
-            let body = crate::infer::constant_expression(Scope::new(adt.module, Generics::default(), None), written)?;
-            let At::Value(slots) = constant(&mut unit, crate::world::leak(body), &Vec::new(), span)?.at else {
-                unreachable!("a constant is a value")
-            };
-            next = slots.into_iter().next().ok_or_else(|| Refusal::Type.at(span, "a discriminant is an integer"))?;
+            next = Expr::Int(integer(Scope::new(adt.module, Generics::default(), None), written)?);
         }
         if next != number(index) {
             result = choose(&equal(tag, &number(index)), &next, &result);

@@ -257,9 +257,14 @@ impl Lowering<'_> {
             lend,
         };
         self.locals.extend(results);
+        self.check_lent()?;
         self.emit(StmtKind::Call(Box::new(call)));
+        let reborrows = declaration.reborrows();
         self.unwind_if(unwound, declaration.may_panic.then_some(declaration.title))?;
         self.assume(Expr::Bool(declaration.output != Ty::Never));
+        if reborrows {
+            self.note_lent(&declaration.output, &value);
+        }
         Ok(value)
     }
 }

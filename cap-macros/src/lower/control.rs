@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::error::Code as Refusal;
-use crate::formula::{FALSE, at_most, less, not, offset, or};
+use crate::formula::{FALSE, add, at_most, less, not, offset, or, subtract};
 use crate::infer::{self, Arm, Head, Kind, PatternKind};
 use crate::world::invocation;
 use syn::BinOp;
@@ -46,7 +46,8 @@ impl Lowering<'_> {
             infer::Stmt::Expr(expr) => self.at(expr.span, |this| {
                 this.within(ExtentKind::Temporaries, |this, _| {
                     this.value(expr).and_then(|value| this.discard(&this.ty(&expr.ty), value))
-                })
+                })?;
+                this.check_lent()
             }),
             infer::Stmt::Let(pattern, None, _) => {
                 pattern.bindings().into_iter().try_for_each(|(local, _)| self.declare(local, None, extent).map(|_| ()))
@@ -236,20 +237,23 @@ impl Lowering<'_> {
     }
 
     pub(super) fn repeat(&mut self, repeated: &'static infer::Loop, ty: &Ty) -> Result<Value> {
+        self.check_lent()?;
         let mut guesses = Vec::new();
         let counter = match &repeated.head {
-            Head::Range { pattern, start, end, inclusive } => {
+            Head::Range { pattern, start, end, inclusive, reversed } => {
                 let (start, end) =
                     (self.value(start)?.slots.remove(0), offset(&self.value(end)?.slots[0], usize::from(*inclusive)));
                 let counter = Expr::Var(self.fresh("counter", Sort::Int));
                 self.set(&counter, start.clone());
                 guesses = vec![at_most(&start, &counter), or(&at_most(&counter, &end), &at_most(&counter, &start))];
                 // In an invariant, the loop's variable is the value that comes next.
-                let next = Place::of_value(&self.ty(&pattern.ty), Value::scalar(counter.clone()));
+                let element =
+                    if *reversed { subtract(&add(&start, &end), &offset(&counter, 1)) } else { counter.clone() };
+                let next = Place::of_value(&self.ty(&pattern.ty), Value::scalar(element.clone()));
                 self.frames[self.current]
                     .places
                     .extend(pattern.bindings().into_iter().map(|(local, _)| (local, next.clone())));
-                Some((counter, end))
+                Some((counter, end, element))
             }
             Head::Always | Head::While(_) => None,
         };
@@ -263,19 +267,19 @@ impl Lowering<'_> {
         };
         let (hints, (label, result)) = (self.hints.len(), self.target(repeated.label, ty)?);
         let escape = Escape(label.clone(), self.extents.len());
-        let test = self.nested(|this| match &repeated.head {
+        let test = self.round(|this| match &repeated.head {
             Head::While(condition) if !has_let(condition) => this.condition(condition, &escape),
             _ => Ok(()),
         })?;
-        let body = self.nested(|this| {
+        let body = self.round(|this| {
             this.within(ExtentKind::Temporaries, |this, extent| {
                 match (&repeated.head, &counter) {
                     (Head::While(condition), _) if has_let(condition) => this.condition(condition, &escape)?,
-                    (Head::Range { pattern, .. }, Some((counter, end))) => {
+                    (Head::Range { pattern, .. }, Some((counter, end, element))) => {
                         this.require(&less(counter, end), &escape)?;
-                        let current = this.snapshot(counter.clone(), Sort::Int);
+                        let current = this.snapshot(element.clone(), Sort::Int);
                         this.assume(this.ty(&pattern.ty).slots()?[0].range(&current));
-                        this.set(counter, offset(&current, 1));
+                        this.set(counter, offset(counter, 1));
                         this.bind_value(pattern, Value::scalar(current), extent)?;
                     }
                     _ => {}
@@ -305,6 +309,10 @@ impl Lowering<'_> {
             guesses,
         })));
         Ok(result.value())
+    }
+
+    fn round(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<Block> {
+        self.with_nothing_lent(|this| this.within(ExtentKind::Round, |this, _| step(this)))
     }
 
     fn set(&mut self, variable: &Expr, value: Expr) {

@@ -76,7 +76,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn open(&mut self, kind: ExtentKind) -> usize {
-        self.extents.push(Extent { kind, variables: Vec::new() });
+        self.extents.push(Extent { kind, variables: Vec::new(), lent: Vec::new() });
         self.extents.len() - 1
     }
 
@@ -104,7 +104,8 @@ impl Lowering<'_> {
         let inner = self.extents[depth..].to_vec();
         while let Some(extent) = self.extents[depth..].last() {
             let Some(place) = extent.variables.last().cloned() else {
-                self.extents.pop();
+                let lent = self.extents.pop().map(|extent| extent.lent).unwrap_or_default();
+                self.give_back(&lent)?;
                 continue;
             };
             self.drop(&place)?;

@@ -17,6 +17,14 @@ impl Lowering<'_> {
         let ty = self.ty(&expr.ty);
         self.at(expr.span, |this| match &expr.kind {
             Kind::Literal(value) => Ok(Value::scalar(literal(*value, &ty))),
+            Kind::Parameter(parameter) => {
+                let Some(value) = crate::formula::parameter(&this.ty(parameter)) else { return this.arbitrary(&ty) };
+                // An assertion has no place for a statement.
+                if this.exit.is_some() {
+                    this.assume(ty.slots()?[0].range(&value));
+                }
+                Ok(Value::scalar(value))
+            }
             Kind::Arbitrary => this.arbitrary(&ty),
             Kind::Constant(constant, types) => {
                 let types = types.iter().map(|(name, ty)| (name.clone(), this.ty(ty))).collect();

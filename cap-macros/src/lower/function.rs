@@ -57,10 +57,11 @@ pub(super) fn prove(
         lowering.exit =
             Some(Rc::new(Exit { entry: contract.entry, declaration, arguments, results, assertion: contract.exit }));
         prepare(&mut lowering, &mut values)?;
-        let value = lowering.run(closure, values.into_iter().map(Argument::Value).collect())?;
-        lowering.leave(0)?;
-        lowering.finish(Some(value))?;
-        let Lowering { locals, block, .. } = lowering;
+        let rest = lowering.with_nothing_lent(|lowering| {
+            let value = lowering.run(closure, values.into_iter().map(Argument::Value).collect())?;
+            lowering.leave(0).and_then(|()| lowering.finish(Some(value)))
+        })?;
+        let (locals, block) = (lowering.locals, [lowering.block, rest].concat());
         proved.body = Some(lang::Body { locals, block, end: unit.span(end) });
     }
     unit.program.functions.push(proved);
@@ -78,6 +79,17 @@ pub fn constant(unit: &mut Unit, body: &'static Body, types: &Substitution, span
             .at(span, "an assertion can name a constant only if literals and operators give its value"));
     }
     Ok(Term::value(lowering.ty(&body.function.value.ty), value.slots))
+}
+
+/// The value of a constant integer expression.
+pub fn integer(scope: Scope, written: &syn::Expr) -> Result<i128> {
+    let (span, body) = (syn::spanned::Spanned::span(written), crate::infer::constant_expression(scope, written)?);
+    if let At::Value(slots) = constant(&mut Unit::default(), crate::world::leak(body), &Vec::new(), span)?.at
+        && let [Expr::Int(value)] = slots[..]
+    {
+        return Ok(value);
+    }
+    crate::error::unsupported(span, "a constant here whose value it cannot work out")
 }
 
 /// The code that is blamed when a body ends without keeping its contract.
@@ -122,13 +134,14 @@ impl Lowering<'_> {
             Some(value) if value.slots.len() == declaration.output.size()? => self.hand_over(&exit, value)?,
             _ => Value::filler(&declaration.output)?.slots,
         };
+        self.give_back(&self.lent.clone())?;
         slots.extend(declaration.unwinds.then_some(Expr::Bool(unwinds)));
         self.emit(StmtKind::Return(slots));
         Ok(())
     }
 
-    /// Dissolves the regions behind the mutable references in a parameter.
-    fn dissolve_lent(&mut self, place: &Place) -> Result<()> {
+    /// Dissolves the regions behind the mutable references in a value.
+    pub(super) fn dissolve_lent(&mut self, place: &Place) -> Result<()> {
         if let Ty::Ref(_, true, _) = place.ty {
             return self.exclusive(place);
         }

@@ -12,12 +12,13 @@ mod drop;
 mod expr;
 mod function;
 mod intrinsic;
+mod lent;
 mod pattern;
 mod place;
 mod usage;
 
 pub use arithmetic::discriminant;
-pub use function::{constant, function};
+pub use function::{constant, function, integer};
 pub use usage::Usage;
 
 use crate::error::Result;
@@ -56,6 +57,10 @@ struct Lowering<'a> {
     captured: usize,
     /// What is known of a variable in every round of a loop that assigns it, and whether that is only a guess.
     hints: Vec<(Name, Expr, bool)>,
+    /// What calls outside any loop have lent.
+    lent: Vec<lent::Lent>,
+    /// The flags of what is lent, until they are given their first value.
+    unset_flags: Vec<Name>,
     /// The addresses of the standard mutexes that are locked.
     mutexes: Vec<Expr>,
     /// Whether a call has returned a standard mutex's guard.
@@ -79,6 +84,7 @@ struct Frame {
 struct Extent {
     kind: ExtentKind,
     variables: Vec<Place>,
+    lent: Vec<lent::Lent>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -86,6 +92,8 @@ enum ExtentKind {
     Block,
     Temporaries,
     Bindings,
+    /// One run of a loop's condition or body.
+    Round,
 }
 
 /// Somewhere that `break` can go.
@@ -152,6 +160,8 @@ impl<'a> Lowering<'a> {
             is_unwinding: false,
             captured: 0,
             hints,
+            lent: Vec::new(),
+            unset_flags: Vec::new(),
             mutexes: Vec::new(),
             has_foreign_guard: false,
         }

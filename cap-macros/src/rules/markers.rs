@@ -98,7 +98,7 @@ impl Conditions {
         }
         self.visiting.push((ty.clone(), marker));
         match ty {
-            Ty::Bool | Ty::Int(_) | Ty::Math | Ty::Never | Ty::Lifetime(_) => {}
+            Ty::Bool | Ty::Int(_) | Ty::Math | Ty::Never | Ty::Lifetime(_) | Ty::Constant(_) => {}
             Ty::Tuple(parts) => parts.iter().for_each(|part| self.of(part, marker)),
             Ty::Ref(_, mutable, target) => self.of(target, if *mutable { marker } else { Marker::Sync }),
             Ty::Ptr(..) => self.found.push(Condition::Never(ty.clone(), marker)),
@@ -123,7 +123,7 @@ impl Conditions {
                 return self.found.push(Condition::Never(ty.clone(), marker));
             }
             ("Arc", _) | ("RwLock" | "OnceLock", Marker::Sync) => &[Marker::Send, Marker::Sync],
-            ("Mutex" | "Sender" | "SyncSender", _)
+            ("Mutex" | "JoinHandle" | "Sender" | "SyncSender", _)
             | ("Cell" | "RefCell" | "OnceCell" | "Receiver" | "RwLock" | "OnceLock", _) => &[Marker::Send],
             _ if PLAIN.contains(&name) || ty.adt().is_some() => &[marker],
             _ => return self.found.push(Condition::Has(ty.clone(), marker)),

@@ -72,6 +72,15 @@ impl Declaration {
         })
     }
 
+    /// Takes back for good what the mutable references in a result point to.
+    pub fn lender(result: &Ty, span: Span) -> Self {
+        let (title, kept) = (
+            "giving back a `&mut` that a call has lent".into(),
+            result.substitute(&[(String::new(), Ty::Lifetime(STATIC.into()))]),
+        );
+        Declaration { only_writes: true, ..Declaration::unknown("return", title, vec![kept], Ty::UNIT, false, span) }
+    }
+
     pub fn of(instance: &Instance, unwinds: bool) -> Result<Self> {
         let (function, types) = (instance.function, instance.substitution()?);
         let signature = function.signature()?;
@@ -180,12 +189,7 @@ impl Declaration {
         for (name, pattern, ty) in &self.params {
             let (variables, term) = spec.declare(name, ty)?;
             match self.only_writes {
-                true => {
-                    spec.each_reference(ty, &values(&variables), &mut |spec, reference, address| match reference {
-                        Ty::Ref(_, true, target) => spec.place(target, address),
-                        _ => Ok(()),
-                    })?
-                }
+                true => spec.mutable_referents(ty, &values(&variables))?,
                 false => spec.owned(ty, &values(&variables), None)?,
             }
             pattern.map(|pattern| spec.pattern(pattern, &term)).transpose()?;
@@ -348,6 +352,14 @@ impl Spec<'_> {
         Ok(())
     }
 
+    /// What the mutable references in a value point to.
+    pub fn mutable_referents(&mut self, ty: &Ty, slots: &[Expr]) -> Result<()> {
+        self.each_reference(ty, slots, &mut |spec, reference, address| match reference {
+            Ty::Ref(_, true, target) => spec.place(target, address),
+            _ => Ok(()),
+        })
+    }
+
     /// Starts a postcondition. What is behind a shared parameter has not changed.
     fn keep_shared(&mut self, declaration: &Declaration, arguments: &[Vec<Expr>], entry: &Entry) -> Result<()> {
         let (variables, parts) = (self.variables.len(), self.parts.len());
@@ -373,12 +385,14 @@ impl Spec<'_> {
         Ok(())
     }
 
-    /// A call may not redirect the references behind a `&mut`, since its caller keeps their loans.
+    /// A call may not redirect the references behind a `&mut`, since its caller keeps their loans. Nor can it
+    /// change the length of a slice.
     fn pin(&mut self, ty: &Ty, address: &Expr, entry: &Entry) -> Result<()> {
-        if !ty.borrows() || ty.is_opaque() {
+        let is_slice = ty.inside("Slice").is_some();
+        if !is_slice && (!ty.borrows() || ty.is_opaque()) {
             return Ok(());
         }
-        if !ty.is_enum() && ty.pointee().is_none() {
+        if !is_slice && !ty.is_enum() && ty.pointee().is_none() {
             return ty
                 .members()?
                 .iter()

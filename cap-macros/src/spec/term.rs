@@ -369,6 +369,16 @@ impl Spec<'_> {
         self.select(&condition, then, otherwise, span)
     }
 
+    fn length(&mut self, sequence: &Term, span: Span) -> Result<Option<Expr>> {
+        Ok(match sequence.ty.arguments() {
+            [_] if sequence.ty.inside("Slice").or(sequence.ty.inside("Vec")).is_some() => {
+                Some(self.tag(sequence, span)?)
+            }
+            [_, length] if sequence.ty.inside("Array").is_some() => formula::parameter(length),
+            _ => None,
+        })
+    }
+
     fn method(&mut self, call: &syn::ExprMethodCall) -> Result<Option<Term>> {
         let (receiver, span) = (self.term(&call.receiver)?, call.span());
         let (term, name) = (self.through_references(receiver, span)?, name_of(&call.method));
@@ -380,6 +390,11 @@ impl Spec<'_> {
             ("is_ok" | "is_err", None, _) if is_result => {
                 truth(equal(&self.tag(&term, span)?, &number(usize::from(name == "is_err"))))
             }
+            ("len" | "is_empty", None, _) => match self.length(&term, span)? {
+                Some(length) if name == "len" => integer(length),
+                Some(length) => truth(equal(&length, &ZERO)),
+                None => return Ok(None),
+            },
             ("is_null", None, _) if matches!(term.ty, Ty::Ptr(..)) => truth(equal(&self.read(&term, span)?[0], &ZERO)),
             ("as_ptr", None, _) if term.ty.inside("NonNull").is_some() => {
                 self.member(&term, &term.ty.member(0, 0)?, span)?

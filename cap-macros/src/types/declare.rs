@@ -14,6 +14,8 @@ const MOST_ALIAS_DEPTH: u32 = 32;
 #[derive(Clone, Default)]
 pub struct Generics {
     pub params: Vec<String>,
+    /// The const parameters among them, with their types.
+    pub constants: Vec<(String, Ty)>,
     pub bounds: Vec<Bound>,
     /// Pairs of a lifetime or type parameter and a lifetime that it outlives.
     pub outlives: Vec<(String, String)>,
@@ -72,6 +74,15 @@ fn primitive(name: &str) -> Option<Ty> {
     }
 }
 
+/// The names of the type and const parameters.
+fn parameter_names(generics: &syn::Generics) -> impl Iterator<Item = String> {
+    generics.params.iter().filter_map(|param| match param {
+        syn::GenericParam::Type(syn::TypeParam { ident, .. })
+        | syn::GenericParam::Const(syn::ConstParam { ident, .. }) => Some(name_of(ident)),
+        syn::GenericParam::Lifetime(_) => None,
+    })
+}
+
 impl Scope {
     pub fn new(module: &'static Module, generics: Generics, self_ty: Option<Ty>) -> Self {
         Scope { module, generics: RefCell::new(generics), self_ty, elided: None, takes_impl: false, depth: 0 }
@@ -89,7 +100,7 @@ impl Scope {
                 let bounds = vec![Bound { ty: this.clone(), of: declared, call: None }];
                 let scope = Scope::new(
                     module,
-                    Generics { params: vec!["Self".into()], bounds, outlives: Vec::new() },
+                    Generics { params: vec!["Self".into()], bounds, ..Generics::default() },
                     Some(this),
                 );
                 scope.declare(&declared.item.generics)?;
@@ -99,10 +110,13 @@ impl Scope {
     }
 
     fn declare(&self, generics: &syn::Generics) -> Result<()> {
-        if let Some(constant) = generics.const_params().next() {
-            return unsupported(constant.span(), "const parameters");
+        for constant in generics.const_params() {
+            let ty @ Ty::Int(_) = self.ty(&constant.ty)? else {
+                return unsupported(constant.span(), "const parameters that are not integers");
+            };
+            self.generics.borrow_mut().constants.push((name_of(&constant.ident), ty));
         }
-        self.generics.borrow_mut().params.extend(generics.type_params().map(|param| name_of(&param.ident)));
+        self.generics.borrow_mut().params.extend(parameter_names(generics));
         let outlives = |long: &syn::Lifetime, short: &syn::Lifetime| {
             self.generics.borrow_mut().outlives.push((long.to_string(), short.to_string()));
         };
@@ -178,11 +192,24 @@ impl Scope {
                 Ty::Param(name)
             }
             Type::ImplTrait(_) => return unsupported(ty.span(), "`impl Trait` outside a parameter"),
-            Type::Array(_) | Type::Slice(_) => return unsupported(ty.span(), "arrays and slices"),
+            Type::Array(array) => Ty::sequence("Array", vec![self.ty(&array.elem)?, self.constant(&array.len)?]),
+            Type::Slice(slice) => Ty::sequence("Slice", vec![self.ty(&slice.elem)?]),
             Type::TraitObject(_) => return unsupported(ty.span(), "`dyn` types"),
             Type::BareFn(_) => return unsupported(ty.span(), "function pointers"),
             _ => return unsupported(ty.span(), format!("the type `{}`", text(ty))),
         })
+    }
+
+    /// A const argument or the length of an array.
+    pub fn constant(&self, written: &syn::Expr) -> Result<Ty> {
+        if let syn::Expr::Path(path) = written
+            && let Some(name) = path.path.get_ident().map(name_of)
+            && self.generics.borrow().params.contains(&name)
+        {
+            return Ok(Ty::Param(name));
+        }
+        let value = super::traits::bounded(|| Some(crate::lower::integer(self.clone(), written)));
+        value.unwrap_or_else(|| unsupported(written.span(), "a constant that depends on itself")).map(Ty::Constant)
     }
 
     fn lifetime(&self, written: Option<&syn::Lifetime>) -> String {
@@ -245,6 +272,12 @@ impl Scope {
     pub fn angled(&self, list: &syn::AngleBracketedGenericArguments) -> Result<Vec<Ty>> {
         let read = |argument: &GenericArgument| match argument {
             GenericArgument::Lifetime(lifetime) => Ok(Ty::Lifetime(self.lifetime(Some(lifetime)))),
+            GenericArgument::Type(Type::Path(name))
+                if matches!(self.module.resolve(&name.path, Namespace::Value), Some(Definition::Constant(_))) =>
+            {
+                self.constant(&syn::parse_quote!(#name))
+            }
+            GenericArgument::Const(value) => self.constant(value),
             GenericArgument::Type(ty) => self.ty(ty),
             other => unsupported(other.span(), "this kind of generic argument"),
         };
@@ -258,9 +291,6 @@ impl Scope {
         generics: &syn::Generics,
         segment: &syn::PathSegment,
     ) -> Result<Substitution> {
-        if let Some(constant) = generics.const_params().next() {
-            return unsupported(segment.span(), format!("const parameters, such as `{}`", constant.ident));
-        }
         let (lifetimes, types): (Vec<_>, Vec<_>) =
             self.written(segment)?.into_iter().partition(|ty| matches!(ty, Ty::Lifetime(_)));
         let (mut lifetimes, mut types, mut found) = (lifetimes.into_iter(), types.into_iter(), Substitution::new());
@@ -270,17 +300,22 @@ impl Scope {
                 lifetimes.next().unwrap_or_else(|| Ty::Lifetime(self.lifetime(None))),
             ));
         }
-        for param in generics.type_params() {
-            let ty = match (types.next(), &param.default) {
+        for name in parameter_names(generics) {
+            let default = generics
+                .type_params()
+                .find(|param| name_of(&param.ident) == name)
+                .and_then(|param| param.default.as_ref());
+            let ty = match (types.next(), default) {
                 (Some(ty), _) => ty,
                 (None, Some(default)) if self.elided.as_deref() != Some("") && self.depth < MOST_ALIAS_DEPTH => {
                     let earlier =
                         Generics { params: found.iter().map(|pair| pair.0.clone()).collect(), ..Generics::default() };
                     Scope { depth: self.depth + 1, ..Scope::new(home, earlier, None) }.ty(default)?.substitute(&found)
                 }
-                (None, _) => HOLE,
+                (None, _) if self.elided.as_deref() == Some("") => HOLE,
+                (None, _) => return unsupported(segment.span(), format!("leaving out the argument for `{name}`")),
             };
-            found.push((name_of(&param.ident), ty));
+            found.push((name, ty));
         }
         Ok(found)
     }
@@ -308,11 +343,7 @@ impl Impl {
     pub fn header(&'static self) -> Result<&'static Header> {
         let read = || {
             let mut scope = Scope::new(self.module, Generics::default(), None);
-            scope
-                .generics
-                .borrow_mut()
-                .params
-                .extend(self.item.generics.type_params().map(|param| name_of(&param.ident)));
+            scope.generics.borrow_mut().params.extend(parameter_names(&self.item.generics));
             let self_ty = scope.ty(&self.item.self_ty)?;
             scope = Scope::new(self.module, Generics::default(), Some(self_ty.clone()));
             scope.declare(&self.item.generics)?;
@@ -388,7 +419,7 @@ impl Adt {
     /// The names of its lifetimes and type parameters, in the order of its arguments.
     pub fn parameters(&self) -> Vec<String> {
         let lifetimes = self.generics.lifetimes().map(|param| param.lifetime.to_string());
-        lifetimes.chain(self.generics.type_params().map(|param| name_of(&param.ident))).collect()
+        lifetimes.chain(parameter_names(self.generics)).collect()
     }
 
     /// The type as its own declaration sees it.

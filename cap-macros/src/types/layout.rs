@@ -139,13 +139,19 @@ impl Ty {
             Ty::Ref(..) => vec![Scalar::Address],
             _ if self.is_str() => Vec::new(),
             Ty::Math | Ty::Ptr(..) | Ty::Param(_) | Ty::Projection(..) | Ty::Foreign(..) => vec![Scalar::Any],
-            _ if self.is_opaque() => vec![Scalar::Any],
+            Ty::Adt(adt, _) if self.is_opaque() && adt.variants()?[0].fields.is_empty() => vec![Scalar::Any],
             Ty::Adt(adt, _) if adt.is_enum() => vec![Scalar::Tag(adt.variants()?.len())],
             Ty::Adt(adt, _) if adt.annotations()?.region.is_some() => {
                 let ghost = |(_, ty): (String, Ty)| if ty == Ty::Bool { Scalar::Bool } else { Scalar::Any };
                 std::iter::once(Scalar::Any).chain(self.ghosts()?.into_iter().map(ghost)).collect()
             }
-            Ty::Adt(..) | Ty::Tuple(_) | Ty::Never | Ty::Closure(_) | Ty::Lifetime(_) | Ty::Unknown(_) => Vec::new(),
+            Ty::Adt(..)
+            | Ty::Tuple(_)
+            | Ty::Never
+            | Ty::Closure(_)
+            | Ty::Constant(_)
+            | Ty::Lifetime(_)
+            | Ty::Unknown(_) => Vec::new(),
         })
     }
 

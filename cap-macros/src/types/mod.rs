@@ -8,7 +8,7 @@ pub use declare::{Bound, Generics, Header, Scope, Signature, Variant};
 pub use layout::{Member, Scalar};
 pub use traits::{Instance, impls_near, model_item, model_trait};
 
-use crate::world::{Adt, invocation};
+use crate::world::{Adt, Definition, Namespace, invocation};
 use std::fmt;
 
 #[derive(Clone, PartialEq)]
@@ -30,6 +30,8 @@ pub enum Ty {
     Foreign(String, Vec<Ty>),
     /// A lifetime among a type's arguments. Inside bodies it is empty.
     Lifetime(String),
+    /// A constant among a type's arguments.
+    Constant(i128),
     Closure(usize),
     /// A variable of type inference.
     Unknown(usize),
@@ -66,6 +68,14 @@ impl Ty {
 
     pub fn reference(mutable: bool, target: Ty) -> Ty {
         Ty::Ref(String::new(), mutable, Box::new(target))
+    }
+
+    /// The model's `Slice` or `Array`.
+    pub fn sequence(name: &str, arguments: Vec<Ty>) -> Ty {
+        let Definition::Adt(adt) = model_item(&format!("slice::{name}"), Namespace::Type) else {
+            unreachable!("it is a struct")
+        };
+        Ty::Adt(adt, arguments)
     }
 
     pub fn foreign(name: &str) -> Ty {
@@ -181,6 +191,9 @@ impl fmt::Display for Ty {
             Ty::Math => write!(out, "integer"),
             Ty::Never => write!(out, "!"),
             Ty::Tuple(_) => write!(out, "({list})"),
+            Ty::Constant(value) => write!(out, "{value}"),
+            Ty::Adt(adt, _) if adt.is("Slice") => write!(out, "[{list}]"),
+            Ty::Adt(adt, parts) if adt.is("Array") => write!(out, "[{}; {}]", parts[0], parts[1]),
             Ty::Adt(adt, _) => write!(out, "{}{angled}", adt.name),
             Ty::Foreign(name, _) => write!(out, "{name}{angled}"),
             Ty::Ref(_, mutable, _) => write!(out, "&{}{list}", if *mutable { "mut " } else { "" }),

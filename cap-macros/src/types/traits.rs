@@ -40,7 +40,7 @@ pub fn impls_near(ty: &Ty, of: Option<&'static Trait>) -> Vec<&'static Impl> {
 }
 
 /// Runs a search that may come back to itself, and gives up when it goes too deep.
-fn bounded<T>(search: impl FnOnce() -> Option<T>) -> Option<T> {
+pub fn bounded<T>(search: impl FnOnce() -> Option<T>) -> Option<T> {
     thread_local!(static DEPTH: Cell<u32> = const { Cell::new(0) });
     let depth = DEPTH.replace(DEPTH.get() + 1);
     let found = if depth < MOST_DEPTH { search() } else { None };
@@ -125,7 +125,8 @@ impl Ty {
         let all = |parts: &[Ty]| parts.iter().all(|part| part.implements(of, generics));
         let is_copying = of.is("Copy") || of.is("Clone");
         match self {
-            Ty::Unknown(_) | Ty::Lifetime(_) => true,
+            Ty::Unknown(_) | Ty::Lifetime(_) | Ty::Constant(_) => true,
+            Ty::Param(name) if generics.constants.iter().any(|(known, _)| known == name) => true,
             _ if of.is("Integer") => matches!(self, Ty::Int(_)),
             _ if of.is("Sized") => true,
             Ty::Bool | Ty::Int(_) | Ty::Math | Ty::Never | Ty::Ptr(..) | Ty::Ref(_, false, _) if is_copying => true,
@@ -133,7 +134,7 @@ impl Ty {
             Ty::Foreign(name, _) if is_copying => matches!(name.as_str(), "char" | "f32" | "f64"),
             Ty::Tuple(parts) if is_copying => all(parts),
             Ty::Adt(adt, parts) if of.module.is_model() && adt.derives().iter().any(|(name, _)| *name == of.name) => {
-                adt.is("PhantomData") || adt.is("NonNull") || all(parts)
+                adt.is("PhantomData") || adt.is("NonNull") || all(if adt.is("Array") { &parts[..1] } else { parts })
             }
             _ => self.impl_of(of, &[], generics).is_some(),
         }

@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use syn::visit::Visit;
 use syn::{Item, UseTree, Visibility};
 
-const MODEL: [&str; 4] = [
+const MODEL: [&str; 5] = [
     include_str!("../../model/language.rs"),
     include_str!("../../model/enums.rs"),
     include_str!("../../model/memory.rs"),
     include_str!("../../model/library.rs"),
+    include_str!("../../model/sequences.rs"),
 ];
 const MOST_MODULE_DEPTH: usize = 64;
 

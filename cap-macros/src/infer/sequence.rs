@@ -1,0 +1,103 @@
+//! Arrays, indexing, and `for` over a sequence.
+
+use super::coerce::MOST_DEREFS;
+use super::*;
+use crate::error::unsupported;
+use crate::syntax::bare;
+use crate::types::Int;
+use syn::parse_quote_spanned;
+
+impl Inference {
+    pub(super) fn array(
+        &mut self,
+        elements: Vec<&syn::Expr>,
+        length: Ty,
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> Result<Expr> {
+        let element = self.table.fresh();
+        let ty = Ty::sequence("Array", vec![element.clone(), length]);
+        expected.and_then(|expected| self.table.attempt(|table| table.unify(&ty, expected).then_some(())));
+        let mut statements = Vec::new();
+        for syntax in elements {
+            let value = self.coerced(syntax, &element)?;
+            statements.push(Stmt::Expr(self.model_call("store", Some(value), span)?));
+        }
+        let array = Box::new(Expr { kind: Kind::Arbitrary, ty: ty.clone(), span });
+        Ok(Expr { kind: Kind::Block(statements, Some(array)), ty, span })
+    }
+
+    /// The slice that dereferencing leads to.
+    fn slice(&mut self, syntax: &syn::Expr) -> Result<Expr> {
+        let mut base = self.expr(syntax, None)?;
+        for _ in 0..MOST_DEREFS {
+            match self.known(&base.ty, base.span)? {
+                ty if ty.inside("Slice").is_some() => return Ok(base),
+                ty if ty.adt().is_some_and(|adt| !adt.module.is_model() && has_index(&ty)) => break,
+                ty if self.deref_target(&ty).is_some() => base = self.deref(base)?,
+                _ => break,
+            }
+        }
+        unsupported(syntax.span(), format!("indexing or looping over `{}`", self.table.resolve(&base.ty)))
+    }
+
+    pub(super) fn index(&mut self, element: &syn::ExprIndex, span: Span) -> Result<Expr> {
+        let slice = self.slice(&element.expr)?;
+        let index = self.coerced(&element.index, &Ty::Int(Int { name: "usize" }))?;
+        let (function, types) =
+            self.method("index", &Ty::reference(false, slice.ty.clone()))?.expect("the model has it");
+        let (ty, arguments) = (types[0].clone(), vec![self.reborrow(slice), index]);
+        let kind = Kind::Call(self.instance(function, types, Vec::new())?, arguments);
+        Ok(Expr { kind: Kind::Deref(Box::new(Expr { kind, ty: Ty::reference(false, ty.clone()), span })), ty, span })
+    }
+
+    /// A shared borrow that keeps its place, so that it can yet be made mutable.
+    fn reborrow(&mut self, place: Expr) -> Expr {
+        Expr { ty: Ty::reference(false, place.ty.clone()), span: place.span, kind: Kind::Borrow(Box::new(place)) }
+    }
+
+    /// A `for` over a borrowed sequence, as one over its indices.
+    pub(super) fn over_indices(&mut self, repeated: &syn::ExprForLoop) -> Result<Expr> {
+        let syn::ExprForLoop { attrs, label, pat, body, .. } = repeated;
+        let (sequence, mutable) = match bare(&repeated.expr) {
+            syn::Expr::MethodCall(call) if call.method == "iter" || call.method == "iter_mut" => {
+                (&*call.receiver, call.method == "iter_mut")
+            }
+            other => {
+                match self.unwitnessed(|this| this.expr(other, None)).map(|found| self.table.resolve(&found.ty))? {
+                    Ty::Ref(_, mutable, target) if target.adt().is_some_and(|adt| adt.module.is_model()) => {
+                        (other, mutable)
+                    }
+                    _ => {
+                        return unsupported(
+                            other.span(),
+                            "a `for` loop over anything but a range or a borrowed sequence",
+                        );
+                    }
+                }
+            }
+        };
+        let (span, slice) = (repeated.for_token.span, self.slice(sequence)?);
+        let reference = self.borrow(slice, mutable);
+        let (ty, place) = (reference.ty.clone(), self.placed(reference));
+        let mutability = mutable.then(<syn::Token![mut]>::default);
+        let by_index: syn::Expr = parse_quote_spanned! {span=>
+            #(#attrs)* #label for __index in 0..__items.len() { let #pat = &#mutability __items[__index]; #body }
+        };
+        self.scoped(|this| {
+            // A `match` keeps the temporaries of the sequence alive for the whole loop.
+            let pattern = this.binding("__items".into(), &ty, false, span);
+            let arm = Arm { pattern, guard: None, value: this.expr(&by_index, None)? };
+            Ok(Expr { kind: Kind::Match(Box::new(place), vec![arm]), ty: Ty::UNIT, span })
+        })
+    }
+}
+
+/// Whether a type has its own way to be indexed or looped over, which comes before that of what it dereferences to.
+fn has_index(ty: &Ty) -> bool {
+    crate::types::impls_near(ty, None).into_iter().any(|block| {
+        let is_for_type = block.header().map_or(true, |header| header.self_ty.mentions(&|part| part.adt() == ty.adt()));
+        let is_named = |method: &&Function| ["index", "iter", "iter_mut"].contains(&method.name.as_str());
+        !block.module.is_model() && is_for_type && block.functions.borrow().iter().any(is_named)
+    })
+}
