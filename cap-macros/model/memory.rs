@@ -63,12 +63,12 @@ pub mod mem {
     impl<T> MaybeUninit<T> {
         pub fn new(value: T) -> Self { MaybeUninit { value, full: true } }
         pub fn uninit() -> Self { MaybeUninit { value: arbitrary(), full: false } }
-        pub fn write(&mut self, value: T) -> &mut T { overwrite(self, MaybeUninit::new(value)); &mut self.value }
+        pub fn write(&mut self, value: T) -> &mut T { overwrite(self, MaybeUninit::new(value)); self.assume_init_mut() }
         pub unsafe fn assume_init(self) -> T { demand(self.full); duplicate(&self.value) }
         // Going through a pointer starts a loan, which ends if the value is taken out.
         pub unsafe fn assume_init_ref(&self) -> &T { demand(self.full); let lent = &*(&raw const *self); &lent.value }
         pub fn as_ptr(&self) -> *const T { self.assume_init_ref() }
-        pub unsafe fn assume_init_mut(&mut self) -> &mut T { demand(self.full); &mut self.value }
+        pub unsafe fn assume_init_mut(&mut self) -> &mut T { demand(self.full); let lent = &mut *(&raw mut *self); &mut lent.value }
         pub unsafe fn assume_init_read(&self) -> T {
             demand(self.full);
             if !is_copy::<T>() { self.full = false; }

@@ -262,8 +262,9 @@ impl Witness {
         let is_closed = |expr: &Expr| matches!(expr, Expr::Path(path) if path.qself.is_none() && path.path.segments.iter().all(|segment| segment.arguments.is_none() && segment.ident != "Self"));
         match guess {
             Guess::Expression(ty) if self.body.resolve(ty) != Ty::Never => {
+                // The tuple keeps an expected type from coercing the value before it is borrowed.
                 let check = has_type(quote_spanned!(span=> __value), self.ty(ty), span);
-                *expr = Expr::Verbatim(quote_spanned!(span=> (match (#expr) { __value => { #check __value } })));
+                *expr = Expr::Verbatim(quote_spanned!(span=> ((match (#expr) { __value => { #check __value } },).0)));
             }
             Guess::Function(function) => {
                 let name =

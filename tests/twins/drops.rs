@@ -196,3 +196,25 @@ fn f(mutex: &std::sync::Mutex<u8>) {
     unsafe { *pointer = 1 };
     //~ CAP217 unsafe => drop(guard); unsafe
 }
+
+// case: a guard's contracts let callers reason about its value
+impl std::ops::Deref for Wrapper<'_> {
+    type Target = u8;
+    #[ensures(*result == self.lock.value)]
+    fn deref(&self) -> &u8 { unsafe { &*self.lock.value.get() } }
+}
+impl std::ops::DerefMut for Wrapper<'_> {
+    #[ensures(*result == old(self.lock.value))]
+    fn deref_mut(&mut self) -> &mut u8 { unsafe { &mut *self.lock.value.get() } }
+}
+#[invariant(lock.KEY && own(lock.value))]
+struct Wrapper<'a> { lock: &'a Lock }
+#[verify]
+fn f(mut held: Wrapper<'_>) {
+    if *held < 100 { *held += 1 }
+    //~ CAP204 *held < 100 => *held > 100
+}
+#[verify]
+fn coerced(mutex: &std::sync::Mutex<u8>, work: impl FnOnce(&mut u8)) {
+    work(&mut mutex.lock().unwrap())
+}

@@ -270,3 +270,41 @@ fn f(boxed: &mut Box<Bit>) {
     *inner(boxed).count.get_mut() = 1
     //~ CAP208 1 => 2
 }
+
+// case: a value that is moved or dropped cannot be read
+#[verify]
+fn local<T>(value: T, look: impl Fn(&T)) {
+    let pointer: *const T = &value;
+    look(unsafe { &*pointer });
+    //~ CAP207 look => drop(value); look
+}
+#[verify]
+fn part<T>(boxed: Box<(T, mem::ManuallyDrop<T>)>, look: impl Fn(&T)) {
+    let (first, second): (*const T, *const T) = (&boxed.0, &*boxed.1);
+    drop(boxed.0);
+    look(unsafe { &*second });
+    //~ CAP207 second => first
+    //~ CAP207 look => drop(mem::ManuallyDrop::into_inner(boxed.1)); look
+}
+#[verify]
+fn set_again(mut text: String, again: bool) -> usize {
+    let length = text.len();
+    if again { drop(text); text = String::new(); }
+    match Some(text) { Some(text) if text.len() > length => 1, _ => 0 }
+}
+
+// case: a pointer into a variant ends with it
+#[verify]
+fn f(choice: &mut Result<u8, bool>) -> u8 {
+    let Ok(inner) = choice else { return 0 };
+    let pointer: *mut u8 = inner;
+    unsafe { *pointer }
+    //~ CAP217 unsafe => *choice = Err(true); unsafe
+}
+
+// case: two things of no size may share an address
+#[ensures(!result)]
+fn f<T>(a: &mut (T, u8), b: &mut (T, u8)) -> bool {
+//~ CAP201 (T, u8), b: &mut (T, u8) => T, b: &mut T @ ptr::eq
+    ptr::eq(a, b)
+}

@@ -261,3 +261,30 @@ struct Lock { held: AtomicBool, value: UnsafeCell<u8> }
 unsafe fn f(lock: &Lock, order: Ordering) {
     lock.held.store(false, order);
 }
+
+// case: an atomic function hides no step in a callee
+#[region(action set(to: u8) { bits = to })]
+struct Flags { bits: AtomicU8 }
+#[verify]
+const fn flags() -> Flags { Flags { bits: AtomicU8::new(0) } }
+static FLAGS: Flags = flags();
+#[verify]
+fn helper() -> u8 { 1 }
+//~ CAP216 1 => FLAGS.bits.swap(1, SeqCst) @ swap(helper
+#[atomic]
+fn f(flags: &Flags) {
+    flags.bits.swap(helper(), SeqCst);
+}
+
+// case: a box leaves a region that is then dropped
+#[region(invariant full ==> own(slot); action take when full { full = false })]
+struct Parcel<T> { full: AtomicBool, slot: UnsafeCell<Option<T>> }
+#[verify]
+fn take<T>(parcel: &Parcel<T>) -> Option<T> {
+    if parcel.full.swap(false, Acquire) { unsafe { (*parcel.slot.get()).take() } } else { None }
+    //~ CAP207 parcel.full.swap => !parcel.full.swap
+}
+#[verify]
+fn f(parcel: Parcel<Box<u8>>) -> Option<Box<u8>> {
+    take(&parcel)
+}

@@ -26,6 +26,17 @@ pub fn discriminant(ty: &Ty, tag: &Expr, span: Span) -> Result<Expr> {
     Ok(result)
 }
 
+fn may_be_empty(ty: &Ty) -> bool {
+    match ty {
+        Ty::Bool | Ty::Int(_) | Ty::Ptr(..) | Ty::Ref(..) => false,
+        _ => {
+            ty.is_enum()
+                || ty.inside("Slice").or(ty.inside("MaybeUninit")).is_some()
+                || ty.fields().map_or(true, |fields| fields.iter().all(|field| may_be_empty(&field.2)))
+        }
+    }
+}
+
 impl Lowering<'_> {
     fn in_range(&mut self, int: Int, exact: Expr) -> Value {
         let exact = self.snapshot(exact, Sort::Int);
@@ -43,9 +54,16 @@ impl Lowering<'_> {
         })
     }
 
-    /// The outcome of a comparison. A pointer on loan may have a made-up address, which says only that it is not null.
-    pub(super) fn comparison(&mut self, outcome: Expr, left: &Value, right: &Value) -> Result<Value> {
-        let is_real = and(&equal(&left.loan, &ZERO), &equal(&right.loan, &ZERO));
+    /// The outcome of a comparison. A pointer on loan may have a made-up address, which says only that it is not null,
+    /// and two things of no size may share an address.
+    pub(super) fn comparison(&mut self, ty: &Ty, outcome: Expr, left: &Value, right: &Value) -> Result<Value> {
+        let mut is_real = and(&equal(&left.loan, &ZERO), &equal(&right.loan, &ZERO));
+        if ty.holds(&|part| matches!(part, Ty::Ptr(_, target) if may_be_empty(target))) {
+            is_real = and(
+                &is_real,
+                &formula::all(left.slots.iter().zip(&right.slots).map(|(left, right)| equal(left, right))),
+            );
+        }
         if is_real == TRUE || left.slots == [ZERO] || right.slots == [ZERO] {
             return Ok(Value::scalar(outcome));
         }
@@ -64,7 +82,7 @@ impl Lowering<'_> {
         let int = match ty {
             Ty::Bool | Ty::Math => return Ok(Value::scalar(exact)),
             Ty::Foreign(name, _) if name == "char" => return self.arbitrary(&Ty::Bool),
-            Ty::Ptr(..) if is_equality => return self.comparison(exact, &first, &second),
+            Ty::Ptr(..) if is_equality => return self.comparison(ty, exact, &first, &second),
             Ty::Int(int) => *int,
             _ => return refused(),
         };

@@ -80,6 +80,7 @@ impl Lowering<'_> {
     fn call_by_contract(&mut self, instance: &Instance, written: &[&'static infer::Expr], ty: &Ty) -> Result<Value> {
         let mut declaration = Declaration::of(instance, Unwinding::new(&self.unit.generics).call(instance))?;
         self.admit(instance, &declaration, written)?;
+        self.keep_atomic(|search| !declaration.is_atomic() && search.call(instance));
         let has_guard = |ty: &Ty| ty.holds(&|part| part.adt().is_some_and(|adt| adt.is("MutexGuard")));
         self.has_foreign_guard |= !instance.function.module.is_model()
             && declaration.params.iter().map(|param| &param.2).chain([ty]).any(has_guard);
@@ -170,6 +171,7 @@ impl Lowering<'_> {
             let declaration =
                 Declaration::unknown("call", "the closure".into(), inputs, declared(output), true, self.span);
             self.read(&callee)?;
+            self.keep_atomic(|_| true);
             return self.invoke(declaration, values);
         };
         self.call_closure(label, values)

@@ -130,7 +130,11 @@ impl Lowering<'_> {
             // The real closure may only borrow a part that it writes, and the caller may then read that.
             if capture == Capture::Value && body.locals[local].varies && !closure.moves {
                 let unknown = self.arbitrary(&ty)?;
+                self.set_flags(&place, true)?;
                 self.write(&place, unknown)?;
+                if !ty.is_copy(&self.unit.generics) {
+                    self.set_flags(&place, false)?;
+                }
             }
             taken.push((ty, value));
         }

@@ -9,9 +9,18 @@ use crate::types::Generics;
 
 const MOST_PATH_LENGTH: usize = 40;
 
+/// Whether dropping it does nothing, whatever it holds.
+pub fn is_never_dropped(ty: &Ty) -> bool {
+    ty.inside("ManuallyDrop").or(ty.inside("MaybeUninit")).is_some()
+}
+
+fn is_indivisible(ty: &Ty) -> bool {
+    ty.is_opaque() || is_never_dropped(ty) || ty.destructor().is_some()
+}
+
+/// Whether moves of it must be followed.
 pub fn needs_drop(ty: &Ty, generics: &Generics) -> bool {
     match ty {
-        Ty::Adt(adt, _) if adt.is("ManuallyDrop") || adt.is("MaybeUninit") => false,
         _ if ty.is_opaque() => !ty.is_str() && !ty.is_copy(generics),
         Ty::Adt(adt, _) if adt.is("Box") || ty.destructor().is_some() => true,
         _ => {
@@ -35,7 +44,7 @@ impl Lowering<'_> {
         if path.len() > MOST_PATH_LENGTH {
             return unsupported(self.span, format!("recursive ownership, as in `{ty}`"));
         }
-        if ty.is_opaque() || ty.destructor().is_some() {
+        if is_indivisible(ty) {
             return Ok(vec![(path, false)]);
         }
         if let Some(content) = ty.inside("Box") {
@@ -48,11 +57,35 @@ impl Lowering<'_> {
         Ok(units)
     }
 
-    fn set_flags(&mut self, place: &Place, is_live: bool) {
-        let Some((variable, path)) = &place.owner else { return };
+    pub(super) fn set_flags(&mut self, place: &Place, is_live: bool) -> Result<()> {
+        let Some((variable, path)) = &place.owner else { return Ok(()) };
+        self.set_occupied(place, is_live)?;
         for (_, flag) in variable.flags.iter().filter(|(unit, _)| unit.starts_with(path)) {
             self.emit(StmtKind::Assign(flag.clone(), Expr::Bool(is_live)));
         }
+        Ok(())
+    }
+
+    /// The cells of a part that is moved or dropped are out of reach until it is set again, so no pointer can read it.
+    fn set_occupied(&mut self, place: &Place, is_live: bool) -> Result<()> {
+        let (Some((variable, path)), Location::Memory(address)) = (&place.owner, &place.at) else { return Ok(()) };
+        if place.ty.pointee().is_some() || !needs_drop(&place.ty, &self.unit.generics) {
+            return Ok(());
+        }
+        if !is_indivisible(&place.ty) {
+            return place.ty.members()?.iter().try_for_each(|member| self.set_occupied(&place.member(member), is_live));
+        }
+        let (Some((_, flag)), length @ 1..) = (variable.flags.iter().find(|(unit, _)| unit == path), place.ty.size()?)
+        else {
+            return Ok(());
+        };
+        let vacate = |this: &mut Self| {
+            if !is_live {
+                this.emit(StmtKind::Free { address: address.clone(), length: number(length), what: this.quoted() });
+            }
+            Ok(())
+        };
+        self.branch(Expr::var(flag), vacate, |this| if is_live { this.occupy(address, length) } else { Ok(()) })
     }
 
     pub(super) fn mark_moved(&mut self, place: &Place) -> Result<()> {
@@ -67,8 +100,7 @@ impl Lowering<'_> {
                 self.emit(StmtKind::Assign(flag.clone(), FALSE));
             }
         }
-        self.set_flags(place, false);
-        Ok(())
+        self.set_flags(place, false)
     }
 
     pub(super) fn innermost(&self, kind: ExtentKind) -> usize {
@@ -119,6 +151,7 @@ impl Lowering<'_> {
 
     fn free(&mut self, place: &Place, what: String) -> Result<()> {
         if let (Location::Memory(address), length @ 1..) = (&place.at, place.ty.size()?) {
+            self.set_occupied(place, true)?;
             self.dissolve(place, &|_| false, 0)?;
             self.emit(StmtKind::Free { address: address.clone(), length: number(length), what });
         }
@@ -192,23 +225,26 @@ impl Lowering<'_> {
     fn drop_box(&mut self, place: &Place) -> Result<()> {
         let content = self.deref(place)?;
         self.drop(&content)?;
-        self.set_flags(place, false);
         self.free(&content, "the content of the box".into())?;
+        self.set_flags(place, false)?;
         let Location::Memory(address) = content.at else { unreachable!("a box points to memory") };
         self.account(address, false)
     }
 
     fn drop_whole(&mut self, place: &Place) -> Result<()> {
-        self.set_flags(place, false);
+        if is_never_dropped(&place.ty) {
+            return Ok(());
+        }
+        self.exclusive(place)?;
+        let value = self.read(place)?;
+        self.set_flags(place, false)?;
+        self.keep_atomic(|search| search.drop(&place.ty));
         let unwinds = Unwinding::new(&self.unit.generics).drop(&place.ty);
         if place.ty.is_opaque() {
-            let value = self.read(place)?;
             self.alive(&value.loan, None, "what the dropped value borrows");
             let unwound = if unwinds { self.arbitrary(&Ty::Bool)?.slots.remove(0) } else { FALSE };
             return self.unwind_if(unwound, None);
         }
-        self.exclusive(place)?;
-        let value = self.read(place)?;
         let mut declaration = Declaration::unknown(
             "drop",
             format!("the drop of `{}`", place.ty),
@@ -257,7 +293,7 @@ impl Lowering<'_> {
             self.write(place, value.clone())?;
             self.discard(&place.ty, old)?;
         }
-        self.set_flags(place, true);
+        self.set_flags(place, true)?;
         self.write(place, value)
     }
 }

@@ -47,7 +47,7 @@ impl Lowering<'_> {
                 let (left, right) = (this.place(left)?, this.place(right)?);
                 let (first, second) = (this.read(&left)?, this.read(&right)?);
                 let same = equality(&left.ty, &first.slots, &second.slots, Some(&this.unit.generics), this.span)?;
-                this.comparison(same, &first, &second)
+                this.comparison(&left.ty, same, &first, &second)
             }
             Kind::Cast(operand) => this.value(operand).and_then(|value| this.cast(&this.ty(&operand.ty), &ty, value)),
             Kind::Assign(op, place, value) => this.assignment(*op, place, value).map(|()| Value::UNIT),

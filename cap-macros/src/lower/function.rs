@@ -188,6 +188,19 @@ impl Lowering<'_> {
         }
     }
 
+    /// An `#[atomic]` function must not run code that could take a step which its contract does not show.
+    pub(super) fn keep_atomic(&mut self, may_step: impl FnOnce(&mut Unwinding) -> bool) {
+        let mut search = Unwinding::new(&self.unit.generics);
+        search.counts_statics = true;
+        if self.exit.as_ref().is_some_and(|exit| exit.declaration.is_atomic()) && may_step(&mut search) {
+            self.prove(
+                FALSE,
+                Code::Atomicity,
+                "this function must be one atomic step, but this runs code that may change shared state",
+            );
+        }
+    }
+
     pub(super) fn may_panic(&self) -> bool {
         self.exit.as_ref().is_some_and(|exit| exit.declaration.may_panic)
     }

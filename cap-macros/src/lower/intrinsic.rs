@@ -143,17 +143,32 @@ impl Lowering<'_> {
 
     /// Gains or gives up the right to free a block.
     pub(super) fn account(&mut self, address: Expr, gains: bool) -> Result<()> {
-        let name = if gains { "allocate" } else { "deallocate" };
+        let right = self.by_types("the right to free the block", |spec| {
+            spec.block(&Expr::var("address"));
+            Ok(())
+        })?;
+        match gains {
+            true => self.trade("allocate".into(), address, Assertion::TRUE, right),
+            false => self.trade("deallocate".into(), address, right, Assertion::TRUE),
+        }
+        Ok(())
+    }
+
+    /// Takes back cells that a move has put out of reach.
+    pub(super) fn occupy(&mut self, address: &Expr, length: usize) -> Result<()> {
+        let cells = self
+            .by_types("", |spec| spec.cells(&Ty::Tuple(vec![Ty::Math; length]), &Expr::var("address")).map(|_| ()))?;
+        self.trade(format!("occupy {length}"), address.clone(), Assertion::TRUE, cells);
+        Ok(())
+    }
+
+    /// Gives one thing for another on trust. Both speak of `address`.
+    fn trade(&mut self, name: Name, address: Expr, requires: Assertion, ensures: Assertion) {
         if !self.unit.program.functions.iter().any(|known| known.name == name) {
-            let right = self.by_types("the right to free the block", |spec| {
-                spec.block(&Expr::var("address"));
-                Ok(())
-            })?;
-            let (requires, ensures) = if gains { (Assertion::TRUE, right) } else { (right, Assertion::TRUE) };
             let (span, params, title) =
                 (self.unit.span(self.span), vec![Var::new("address", Sort::Int)], "the drop of a `Box`".into());
             let function = Function {
-                name: name.into(),
+                name: name.clone(),
                 title,
                 span,
                 params,
@@ -168,12 +183,11 @@ impl Lowering<'_> {
             self.unit.program.functions.push(function);
         }
         self.emit(StmtKind::Call(Box::new(Call {
-            function: name.into(),
+            function: name,
             args: vec![address],
             results: Vec::new(),
             through: Vec::new(),
             lend: None,
         })));
-        Ok(())
     }
 }

@@ -65,9 +65,9 @@ impl Lowering<'_> {
                         this.read(place)?
                     }
                 };
-                let bound = this.declare(*local, Some(value), extent)?;
-                if !moves {
-                    this.mark_moved(&bound)?;
+                this.declare(*local, Some(value), extent)?;
+                if let Some(copy) = this.extents[extent].variables.last_mut().filter(|_| !moves) {
+                    copy.owner = None;
                 }
                 this.bind(inner, place, extent, moves)
             }

@@ -19,7 +19,7 @@ pub struct Place {
     loan: Expr,
     /// The variable that owns it, and the fields and boxes that lead to it.
     pub owner: Option<(Rc<Variable>, Vec<usize>)>,
-    /// Whether it is reached by a raw pointer, so that rustc does not look after a borrow of it.
+    /// Whether a borrow of it needs a loan, as when it is reached by a raw pointer.
     is_raw: bool,
     /// The regions whose protocols govern it.
     governed: Vec<(Ty, Expr)>,
@@ -66,6 +66,8 @@ impl Place {
             Location::Memory(address) => Location::Memory(offset(address, member.offset)),
         };
         part.owner.iter_mut().for_each(|(_, path)| path.extend([member.variant, member.index]));
+        // A pointer into a variant must not outlive it, so a borrow there starts a loan.
+        part.is_raw |= self.ty.is_enum();
         part.state = member.is_state.then(|| (self.ty.clone(), member.name.clone()));
         if let (Some(region), Location::Memory(address)) = (self.ty.region(), &self.at)
             && (part.state.is_some() || member.is_inline || mentions(region.tokens.clone(), &member.name))
@@ -93,7 +95,7 @@ impl Lowering<'_> {
         for (path, is_region) in self.drop_units(ty, Vec::new())? {
             regions.extend(is_region.then(|| path.clone()));
             let flag = self.fresh("live", Sort::Bool);
-            self.emit(StmtKind::Assign(flag.clone(), Expr::Bool(is_set)));
+            self.emit(StmtKind::Assign(flag.clone(), TRUE));
             self.hints.push((flag.clone(), Expr::var(&flag), true));
             flags.push((path, flag));
         }
@@ -121,7 +123,11 @@ impl Lowering<'_> {
             Location::Slots(variables.into_iter().zip(slots).zip(ty.slots()?).map(keep).collect())
         };
         let owner = Some((Rc::new(Variable { name: name.map(String::from), flags, regions, varies, age }), Vec::new()));
-        Ok(Place { at, owner, ..Place::of_value(ty, Value { slots: Vec::new(), loan }) })
+        let place = Place { at, owner, ..Place::of_value(ty, Value { slots: Vec::new(), loan }) };
+        if !is_set {
+            self.set_flags(&place, false)?;
+        }
+        Ok(place)
     }
 
     pub(super) fn allocate(&mut self, ty: &Ty) -> Result<Expr> {
@@ -256,11 +262,12 @@ impl Lowering<'_> {
 
     /// Copies or moves a place's content.
     pub(super) fn take(&mut self, place: &Place) -> Result<Value> {
-        if !place.ty.is_copy(&self.unit.generics) {
-            self.exclusive(place)?;
-            self.mark_moved(place)?;
+        if place.ty.is_copy(&self.unit.generics) {
+            return self.read(place);
         }
-        self.read(place)
+        self.exclusive(place)?;
+        let value = self.read(place)?;
+        self.mark_moved(place).map(|()| value)
     }
 
     pub(super) fn store(&mut self, ty: &Ty, address: &Expr, slots: &[Expr], through: &Expr) -> Result<()> {
@@ -377,10 +384,22 @@ impl Lowering<'_> {
 
     fn unshare(&mut self, place: &Place, follows: &dyn Fn(&Ty) -> bool) -> Result<()> {
         for (ty, id) in &place.governed {
-            let region = self.unit.region(ty)?;
-            self.emit(StmtKind::Dissolve { region, id: id.clone() });
+            self.end_protocol(ty, id)?;
         }
         self.dissolve(place, follows, 0)
+    }
+
+    fn end_protocol(&mut self, ty: &Ty, id: &Expr) -> Result<()> {
+        // Saying which cells are inline keeps the others from being recalled with them.
+        let inline = ty
+            .members()?
+            .into_iter()
+            .filter(|member| member.is_inline)
+            .flat_map(|member| member.offset..member.offset + member.size);
+        self.assume(all(inline.map(|at| crate::formula::not(&standalone(&offset(id, at))))));
+        let region = self.unit.region(ty)?;
+        self.emit(StmtKind::Dissolve { region, id: id.clone() });
+        Ok(())
     }
 
     /// Dissolves the regions in a place, and those behind the pointers that are to be followed.
@@ -396,8 +415,7 @@ impl Lowering<'_> {
             };
         }
         if let (Some(_), Location::Memory(id)) = (place.ty.region(), &place.at) {
-            let region = self.unit.region(&place.ty)?;
-            self.emit(StmtKind::Dissolve { region, id: id.clone() });
+            self.end_protocol(&place.ty, id)?;
         }
         for member in place.ty.members()? {
             let is_there = if place.ty.is_enum() { equal(&self.tag(place)?, &number(member.variant)) } else { TRUE };

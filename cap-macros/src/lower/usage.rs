@@ -151,11 +151,13 @@ pub struct Unwinding<'a> {
     generics: &'a Generics,
     seen: Vec<Instance>,
     dropped: Vec<Ty>,
+    /// Whether code that names a `static` counts too.
+    pub counts_statics: bool,
 }
 
 impl<'a> Unwinding<'a> {
     pub fn new(generics: &'a Generics) -> Self {
-        Unwinding { generics, seen: Vec::new(), dropped: Vec::new() }
+        Unwinding { generics, seen: Vec::new(), dropped: Vec::new(), counts_statics: false }
     }
 
     pub fn call(&mut self, instance: &Instance) -> bool {
@@ -193,6 +195,7 @@ impl<'a> Unwinding<'a> {
                 Kind::CallValue(callee, ..) => {
                     !function.module.is_model() || !matches!(resolve(&callee.ty), Ty::Closure(_))
                 }
+                Kind::Static(..) => self.counts_statics,
                 Kind::Assign(_, place, _) => self.drop(&resolve(&place.ty)),
                 Kind::Build(..) | Kind::Constant(..) => self.drop(&resolve(&expr.ty)),
                 _ => false,
@@ -200,7 +203,8 @@ impl<'a> Unwinding<'a> {
     }
 
     pub fn drop(&mut self, ty: &Ty) -> bool {
-        if self.dropped.contains(ty) || !super::drop::needs_drop(ty, self.generics) {
+        if self.dropped.contains(ty) || super::drop::is_never_dropped(ty) || !super::drop::needs_drop(ty, self.generics)
+        {
             return false;
         }
         self.dropped.push(ty.clone());

@@ -119,6 +119,10 @@ impl Declaration {
         })
     }
 
+    pub fn is_atomic(&self) -> bool {
+        self.annotations.is_some_and(|annotations| annotations.atomic.is_some())
+    }
+
     /// Adds something that a closure among the arguments holds.
     pub fn capture(&mut self, ty: Ty) {
         self.name += &format!(" with {}", ty.key());
