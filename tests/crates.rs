@@ -104,6 +104,18 @@ fn a_crate_needs_no_std_and_gets_no_warnings() {
     assert!(messages.is_empty(), "{messages:#?}");
 }
 
+#[test]
+fn what_only_an_annotation_names_is_not_unused() {
+    let root = "
+        pub mod limits { pub const MOST: u8 = 9; pub enum Mode { On, Off } }
+        use limits::{MOST, Mode};
+        const ROUNDS: u8 = 3;
+        #[cap_macros::requires(x < MOST + Mode::Off as u8)]
+        pub fn f(x: u8) { #[cap_macros::invariant(x <= 3 * ROUNDS)] while x > 9 {} }";
+    let messages = check(&folder("unused", &[("lib.rs", root)]), "lib.rs", &[]);
+    assert!(messages.is_empty(), "{messages:#?}");
+}
+
 /// The checker does not see what a macro defines, so here it guesses wrongly, and rustc must say so.
 #[test]
 fn rustc_refuses_a_wrong_guess() {

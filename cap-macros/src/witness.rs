@@ -2,7 +2,7 @@
 //!
 //! A function's witness is a copy of its body, in which each guess is checked where it was made.
 
-use crate::infer::{Body, Guess};
+use crate::infer::{Body, Guess, Kind};
 use crate::types::Ty;
 use crate::world::{Adt, CrateKind, Definition, Function, Module, Namespace, invocation};
 use proc_macro2::{Span, TokenStream, TokenTree};
@@ -40,7 +40,18 @@ pub fn of_function(function: &'static Function, aliases: Vec<String>) -> TokenSt
         })
         .collect();
     let (helpers, checks, bits) = (helpers(), witness.checks, invocation().pointer_bits());
-    let constants = constants(function.attributes, function.module);
+    let mut constants = constants(function.attributes, function.module);
+    body.function.value.any(&mut |expr| {
+        let annotations = match &expr.kind {
+            Kind::Loop(repeated) => &repeated.invariants[..],
+            Kind::Ghost(step) => std::slice::from_ref(&**step),
+            _ => &[],
+        };
+        annotations
+            .iter()
+            .for_each(|annotation| search(annotation.syntax.to_token_stream(), function.inner, &mut constants));
+        false
+    });
     quote! {
         #helpers
         #constants
@@ -61,33 +72,43 @@ pub fn of_struct(adt: &'static Adt) -> TokenStream {
     quote!(#helpers #constants fn __fields #generics(value: &#name #arguments) #clause { #(#checks)* })
 }
 
-/// Confirms the constants that annotations name, which also keeps rustc from calling them unused.
+/// Confirms the constants that annotations name, and keeps rustc from calling them or any import unused.
 fn constants(attributes: &[syn::Attribute], module: &'static Module) -> TokenStream {
-    fn search(tokens: TokenStream, module: &'static Module, checks: &mut TokenStream) {
-        for token in tokens {
-            match token {
-                TokenTree::Group(group) => search(group.stream(), module, checks),
-                TokenTree::Ident(name) => {
-                    let Some(Definition::Constant(constant)) = module.resolve(&name.clone().into(), Namespace::Value)
-                    else {
-                        continue;
-                    };
-                    if let Some(value) = constant_value(constant) {
-                        let message = format!("[CAP105] the checker took this for {value}");
-                        let check = quote_spanned!(name.span()=> ::core::assert!(#name as i128 == #value, #message));
-                        checks.extend(quote!(const _: () = #check;));
-                    } else {
-                        checks.extend(quote!(const _: () = { let _ = &#name; };));
-                    }
-                }
-                TokenTree::Punct(_) | TokenTree::Literal(_) => {}
-            }
-        }
-    }
     let mut checks = TokenStream::new();
     let annotations = attributes.iter().filter(|attribute| module.annotation(attribute.path()).is_some());
     annotations.for_each(|attribute| search(attribute.meta.to_token_stream(), module, &mut checks));
     checks
+}
+
+fn search(tokens: TokenStream, module: &'static Module, checks: &mut TokenStream) {
+    for token in tokens {
+        match token {
+            TokenTree::Group(group) => search(group.stream(), module, checks),
+            TokenTree::Ident(name) => {
+                let named = module
+                    .resolve(&name.clone().into(), Namespace::Type)
+                    .filter(|_| !["self", "super", "crate"].iter().any(|word| name == word));
+                if let Some(
+                    Definition::Module(_) | Definition::Adt(_) | Definition::Alias(..) | Definition::Variant(..),
+                ) = named
+                {
+                    checks.extend(quote!(use #name as _;));
+                }
+                let Some(Definition::Constant(constant)) = module.resolve(&name.clone().into(), Namespace::Value)
+                else {
+                    continue;
+                };
+                if let Some(value) = constant_value(constant) {
+                    let message = format!("[CAP105] the checker took this for {value}");
+                    let check = quote_spanned!(name.span()=> ::core::assert!(#name as i128 == #value, #message));
+                    checks.extend(quote!(const _: () = #check;));
+                } else {
+                    checks.extend(quote!(const _: () = { let _ = &#name; };));
+                }
+            }
+            TokenTree::Punct(_) | TokenTree::Literal(_) => {}
+        }
+    }
 }
 
 fn helpers() -> TokenStream {

@@ -41,7 +41,9 @@ pub struct Contract {
 impl Declaration {
     /// Code that is known by its types alone.
     pub fn unknown(name: &str, title: String, inputs: Vec<Ty>, output: Ty, unwinds: bool, span: Span) -> Self {
-        let name = format!("{name}{} -> {}", Ty::Tuple(inputs.clone()).key(), output.key());
+        let lifetimes = inputs.iter().chain([&output]).flat_map(Ty::lifetimes).collect::<Vec<_>>().join(",");
+        let name =
+            format!("{name}{} -> {} {lifetimes}", Ty::Tuple(inputs.clone()).key(), output.key()).trim_end().to_string();
         let params = inputs.into_iter().map(|ty| (String::new(), None, ty)).collect();
         let scope = Scope::new(model_crate().root(), Generics::default(), None);
         Declaration {
