@@ -37,6 +37,8 @@ struct Engine<'p> {
     subject: Span,
     steps: u32,
     terms_before: usize,
+    /// How much of the solver's budget may be used before the present search is dropped.
+    patience: u32,
 }
 
 pub(crate) fn run(program: &Program, disabled: Option<Rule>) -> Vec<Failure> {
@@ -70,6 +72,7 @@ impl<'p> Engine<'p> {
             subject: Span::default(),
             steps: 0,
             terms_before: 0,
+            patience: u32::MAX,
         }
     }
 
@@ -91,7 +94,7 @@ impl<'p> Engine<'p> {
     /// Runs one proof with a budget of its own. It is not affected by those before it.
     fn prove(&mut self, subject: Span, proof: impl FnOnce(&mut Self) -> Proof<()>) -> Option<Failure> {
         (self.subject, self.steps, self.terms_before) = (subject, 0, Term::count());
-        self.activation = Activation::default();
+        (self.activation, self.patience) = (Activation::default(), u32::MAX);
         self.types.iter_mut().for_each(TypeInfo::forget_hints);
         self.solver.start_proof();
         match catch_unwind(AssertUnwindSafe(|| proof(self))) {

@@ -3,7 +3,7 @@
 use super::assertions::{Cause, Remainder, Role, Want};
 use super::state::{Found, State};
 use super::{Engine, Proof};
-use crate::lang::{FieldKind, Span};
+use crate::lang::{FieldKind, GuardKind, Sort, Span};
 use crate::solver::Facts;
 use crate::term::Term;
 use crate::{Code, Failure};
@@ -86,6 +86,13 @@ impl<'p> Engine<'p> {
     pub(super) fn explain(&mut self, state: &State<'p>, causes: &[Cause<'p>], blame: &Blame) -> Draft {
         let Some(Cause { need, facts, .. }) = causes.first() else { return self.draft(state, Term::TRUE, blame) };
         let mut draft = Draft { facts: facts.clone(), ..self.draft(state, need.condition.not(), blame) };
+        self.activation.lacks_portion = match need.want {
+            Want::Guard(key, _) => matches!(key.kind, GuardKind::Permission | GuardKind::Fraction),
+            Want::Fact(Role::Plain | Role::Seen) => {
+                need.condition.symbols().iter().any(|symbol| matches!(symbol.sort(), Sort::Permission | Sort::Fraction))
+            }
+            Want::Fact(_) | Want::Seen | Want::Chunk(..) | Want::Region | Want::Acquired(_) => false,
+        };
         let label = need.label.text.as_str();
         let title = |region: usize| &self.program.regions[region].title;
         let failure = &mut draft.failure;

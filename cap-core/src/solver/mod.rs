@@ -89,6 +89,11 @@ impl Solver {
         self.queries >= MOST_QUERIES || self.used >= PROOF_BUDGET
     }
 
+    /// About how much of Z3's budget this proof has used.
+    pub fn used(&self) -> u32 {
+        self.used
+    }
+
     fn resources(&self) -> u32 {
         match self.z3.get_statistics().value("rlimit count") {
             Some(StatisticsValue::UInt(count)) => count,

@@ -73,6 +73,7 @@ pub(crate) struct FieldKey {
 const INDEX_BIT: u64 = 1 << 63;
 const FIELD_BIT: u64 = 1 << 62;
 const DIVISION_BIT: u64 = 1 << 61;
+const QUANTIFIER_BIT: u64 = 1 << 60;
 
 struct Table {
     nodes: Vec<Rc<Node>>,
@@ -104,7 +105,7 @@ impl Term {
     pub fn fresh(sort: Sort) -> Term {
         TABLE.with_borrow_mut(|table| {
             let term = Term(table.nodes.len() as u32);
-            let filter = 1 << (term.0 % 61);
+            let filter = 1 << (term.0 % 60);
             table.nodes.push(Rc::new(Node { op: Op::Symbol, args: Vec::new(), sort, filter, youngest: term }));
             term
         })
@@ -139,6 +140,10 @@ impl Term {
         self.node().filter & FIELD_BIT != 0
     }
 
+    pub fn has_quantifier(self) -> bool {
+        self.node().filter & QUANTIFIER_BIT != 0
+    }
+
     fn divides(self) -> bool {
         self.node().filter & DIVISION_BIT != 0
     }
@@ -152,6 +157,7 @@ impl Term {
             let mut filter = match key.0 {
                 Op::Field(_) => FIELD_BIT,
                 Op::Div | Op::Mod => DIVISION_BIT,
+                Op::Exists => QUANTIFIER_BIT,
                 _ => 0,
             };
             let mut youngest = 0;

@@ -67,7 +67,7 @@ impl<'p> Engine<'p> {
         attempts.reverse();
         let mut outcomes = Vec::new();
         let mut rest = Remainder { facts: facts.clone(), failed: Vec::new() };
-        while let Some(attempt) = attempts.pop() {
+        while let Some(attempt) = attempts.pop().filter(|_| self.solver.used() < self.patience) {
             self.spend()?;
             let (mut attempt, complete) = match self.advance(attempt, rest.facts.since(facts), appetite) {
                 Progress::Choice(alternatives) => {
@@ -163,18 +163,25 @@ impl<'p> Engine<'p> {
         let mut met = Term::TRUE;
         if applies {
             met = cases;
-            facts.assume(Term::exists(&failed.pinned, cases));
+            facts.assume(
+                Some(Term::exists(&failed.pinned, cases)).filter(|cases| !cases.has_quantifier()).unwrap_or(cases),
+            );
         }
         let mut prefixes = Vec::new();
         for need in &failed.needs {
             met = met.and(need.condition);
             prefixes.push(met);
         }
-        let broken = |at: usize| Term::exists(&failed.pinned, prefixes[at]).not();
+        // A diagnosis is not worth a hard query. With a quantifier, only a need that fails in every case counts.
+        let mut broken = |at: usize| match Term::exists(&failed.pinned, prefixes[at]).not() {
+            broken if broken.has_quantifier() => (!self.solver.allows(&facts, prefixes[at])).then_some(Term::TRUE),
+            broken => self.solver.allows(&facts, broken).then_some(broken),
+        };
         let places: Vec<_> = (0..prefixes.len()).collect();
-        let at = places.partition_point(|&at| !self.solver.allows(&facts, broken(at)));
+        let at = places.partition_point(|&at| broken(at).is_none());
+        let broken = places.get(at).and_then(|&at| broken(at))?;
         let (need, later) = failed.needs[at..].split_first()?;
-        Some((applies, at, Cause { need: need.clone(), facts: facts.with(broken(at)), later: later.to_vec() }))
+        Some((applies, at, Cause { need: need.clone(), facts: facts.with(broken), later: later.to_vec() }))
     }
 }
 

@@ -12,7 +12,7 @@ use crate::{Code, Failure};
 use std::rc::Rc;
 
 /// How often a failed proof is tried again with permissions shared out differently.
-const MOST_RETRIES: usize = 4;
+const MOST_RETRIES: usize = 2;
 
 /// What is fixed while one function's body is run.
 #[derive(Default)]
@@ -32,6 +32,8 @@ pub(in crate::engine) struct Activation<'p> {
     /// The calls that could have taken more or less of a guard, and the one that does so in this try.
     pub(super) portioned: Vec<&'p Call>,
     pub(super) flipped: Vec<&'p Call>,
+    /// Whether the latest failure was for want of some of a divisible guard.
+    pub lacks_portion: bool,
 }
 
 fn fresh(vars: &[Var]) -> Vec<Term> {
@@ -55,6 +57,9 @@ impl<'p> Engine<'p> {
         let Err(failure) = self.prove_body(function, body, Vec::new()) else { return Ok(()) };
         // Whether a callee should get all of a divisible guard depends on what comes after the call.
         let calls = std::mem::take(&mut self.activation.portioned);
+        if !self.activation.lacks_portion && failure.code != Code::Action {
+            return Err(failure);
+        }
         let singly = calls.iter().rev().map(|&call| vec![call]);
         let tries = (calls.len() > 1).then(|| calls.clone()).into_iter().chain(singly).take(MOST_RETRIES);
         for flipped in tries.filter(|_| !self.solver.in_doubt()).collect::<Vec<_>>() {

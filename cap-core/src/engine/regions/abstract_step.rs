@@ -19,6 +19,8 @@ use std::rc::Rc;
 const USUALLY_OPENED: usize = 3;
 const MOST_OPENED: usize = 6;
 const CHEAP_SEARCH: u32 = 24;
+/// Every goal that fails sets off a search for a ghost step, so that gets a small part of the solver's budget.
+const GHOST_STEP_BUDGET: u32 = 4_000_000;
 
 impl<'p> Engine<'p> {
     /// Puts a region's contents in the heap, unless it is open already under another name.
@@ -204,8 +206,14 @@ impl<'p> Engine<'p> {
             };
             hard = rest.facts.since(&state.facts);
             let failed = State { facts: rest.facts.clone(), ..state.clone() };
-            let causes = self.causes(rest);
-            let affordable = state.open.len() < USUALLY_OPENED || self.steps - steps < CHEAP_SEARCH;
+            let mut causes = self.causes(rest);
+            if goal.is_some() {
+                // Where the goal is what fails, other ways of closing the regions are beside the point.
+                let is_goal = causes.first().is_some_and(|cause| cause.need.region.is_none());
+                causes.retain(|cause| !is_goal || cause.need.region.is_none());
+            }
+            let affordable = (state.open.len() < USUALLY_OPENED || self.steps - steps < CHEAP_SEARCH)
+                && self.solver.used() < self.patience;
             let next =
                 if affordable && state.open.len() < MOST_OPENED { self.most_helpful(&failed, &causes) } else { None };
             let first = stuck.take().unwrap_or((Box::new(failed), causes));
@@ -285,7 +293,10 @@ impl<'p> Engine<'p> {
         }
         let Some(known) = self.most_helpful(&state, causes) else { return Ok(None) };
         self.open(&mut state, &known);
-        Ok(self.close_with(state, Some(goal))?.ok())
+        self.patience = self.solver.used().saturating_add(GHOST_STEP_BUDGET);
+        let closed = self.close_with(state, Some(goal));
+        self.patience = u32::MAX;
+        Ok(closed?.ok())
     }
 }
 
