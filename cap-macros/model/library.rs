@@ -167,5 +167,6 @@ pub mod string {
         #[trusted] pub fn is_empty(&self) -> bool {}
     }
 
+    impl crate::ops::Deref for String { type Target = str; #[trusted] fn deref(&self) -> &str {} }
     impl From<&str> for String { #[trusted] fn from(text: &str) -> Self {} }
 }

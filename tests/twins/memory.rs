@@ -308,3 +308,12 @@ fn f<T>(a: &mut (T, u8), b: &mut (T, u8)) -> bool {
 //~ CAP201 (T, u8), b: &mut (T, u8) => T, b: &mut T @ ptr::eq
     ptr::eq(a, b)
 }
+
+// case: a pointer into a collection ends when the collection changes
+#[verify]
+fn f(items: &mut Vec<u8>) -> u8 {
+    if items.is_empty() { return 0; }
+    let pointer: *const u8 = &items[0];
+    unsafe { *pointer }
+    //~ CAP217 unsafe => items.clear(); unsafe
+}

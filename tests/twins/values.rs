@@ -243,3 +243,12 @@ fn distance(a: u8, b: u8) -> u8 {
     match a.cmp(&b) { std::cmp::Ordering::Less => b - a, _ => a - b }
     //~ CAP204 Less => Equal
 }
+
+// case: strings are passed around, and nothing is known of them
+#[verify]
+fn length(text: &str) -> usize { text.len() }
+#[verify]
+fn f(x: u8) -> usize {
+    length(&format!("{x}")) / 2 + 1
+    //~ CAP204 / 2 =>
+}

@@ -56,7 +56,7 @@ impl Inference {
         }
         let target = self
             .deref_target(&ty)
-            .ok_or_else(|| Code::Type.at(span, format!("the checker cannot dereference `{ty}`")))?;
+            .ok_or_else(|| Code::Unsupported.at(span, format!("the checker does not support dereferencing `{ty}`")))?;
         let instance = Instance { function: model_trait("Deref").functions.borrow()[0], types: vec![ty] };
         let call = Expr {
             kind: Kind::Call(instance, vec![self.borrow(base, false)]),

@@ -139,6 +139,9 @@ impl Inference {
                     return Ok(Expr { kind: Kind::Field(Box::new(self.placed(base)), index), ty: field_ty, span });
                 }
             }
+            if let Ty::Foreign(..) = ty {
+                return unsupported(field.member.span(), format!("looking inside `{ty}`"));
+            }
             if self.deref_target(&ty).is_none() {
                 break;
             }
