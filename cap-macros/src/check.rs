@@ -225,6 +225,7 @@ fn check_struct(adt: &'static Adt) -> Result<Vec<Error>> {
     unit.declare_struct(&ty, span)?;
     let mut errors = rules::privacy(adt)?;
     errors.extend(rules::threads(adt, &unit.handed)?);
+    errors.extend(rules::variance(adt, &unit.handed));
     errors.extend(prove(&unit, span));
     if let Some(default) = rules::derived_default(adt).filter(|_| errors.is_empty()) {
         errors.extend(check_function(default)?);

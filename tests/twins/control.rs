@@ -172,3 +172,15 @@ fn f(x: u32) -> u32 {
     if x > 25 { n += 1 } if x > 26 { n += 1 } if x > 27 { n += 1 } if x > 28 { n += 1 } if x > 29 { n += 1 }
     n
 }
+
+// case: a guard runs once for each alternative that matches
+#[verify]
+fn retried(pair: (u8, u8)) -> u8 {
+    let mut runs = 253u8;
+    //~ CAP204 253 => 254 @ runs += 1
+    match pair {
+        (0, _) | (_, 0) if { runs += 1; false } => 1,
+        //~ CAP103 (0, _) | (_, 0) => (0 | 0..=1, _)
+        _ => runs,
+    }
+}

@@ -66,3 +66,10 @@ struct Shared<T> { block: NonNull<Block<T>> }
 unsafe impl<T: Send + Sync> Send for Shared<T> {}
 //~ CAP110 Send + Sync => Send @ struct Shared
 //~ CAP110 Send + Sync => Sync @ struct Shared
+
+// case: a region is invariant in what it lets threads write
+#[region(guard KEY; invariant !held ==> own(*data) && KEY; action take when !held { held = true })]
+struct Apart<T> { held: AtomicBool, data: *mut T }
+//~ CAP110 *mut T => NonNull<T>
+//~ CAP110 *mut T => *const T
+//~ ok *mut T => NonNull<T>, marker: PhantomData<*mut T>

@@ -317,3 +317,42 @@ fn f(items: &mut Vec<u8>) -> u8 {
     unsafe { *pointer }
     //~ CAP217 unsafe => items.clear(); unsafe
 }
+
+// case: a bound that names a lifetime lets its code keep a reference
+#[verify]
+fn visit<'a>(_owner: &'a u8, work: impl for<'b> FnOnce(&'b u8)) {
+//~ CAP217 for<'b> FnOnce(&'b u8) => FnOnce(&'a u8) @ work(
+    let block = Box::into_raw(Box::new(1u8));
+    work(unsafe { &*block });
+    drop(unsafe { Box::from_raw(block) });
+}
+#[verify]
+fn convert<'a, R: From<&'a u8>>(owner: &'a u8) -> R {
+    let block = Box::into_raw(Box::new(1u8));
+    let converted = R::from(owner);
+    //~ CAP217 owner => unsafe { &*block }
+    drop(unsafe { Box::from_raw(block) });
+    converted
+}
+
+// case: text borrows from what it is made of
+fn text_of(owner: &String) -> &str { owner }
+#[verify]
+fn length(owner: String) -> usize {
+    let block = Box::into_raw(Box::new(owner));
+    let text = text_of(unsafe { &*block });
+    let before = measure(text);
+    drop(unsafe { Box::from_raw(block) });
+    before
+    //~ CAP217 before => before.max(measure(text))
+}
+fn measure(text: &str) -> usize { text.len() }
+
+// case: a cast cannot lengthen a lifetime
+#[verify]
+fn same(text: &str) -> &str {
+    let pointer = &raw const text;
+    //~ CAP103 &raw const text => &raw const text as *const &'static str
+    //~ CAP103 &raw const text => (&raw const text).cast::<&'static str>()
+    unsafe { *pointer }
+}

@@ -288,3 +288,28 @@ fn take<T>(parcel: &Parcel<T>) -> Option<T> {
 fn f(parcel: Parcel<Box<u8>>) -> Option<Box<u8>> {
     take(&parcel)
 }
+
+// case: two guards lend their data at once
+#[region(guard KEY; invariant !held ==> own(value) && KEY; action take when !held { held = true })]
+struct Lock { held: AtomicBool, value: UnsafeCell<u8> }
+#[invariant(lock.KEY && own(lock.value))]
+struct Held<'a> { lock: &'a Lock }
+#[verify]
+impl Lock {
+    fn lock(&self) -> Held<'_> {
+        while self.held.swap(true, Acquire) {}
+        Held { lock: self }
+    }
+}
+#[verify]
+impl Held<'_> {
+    fn value(&mut self) -> &mut u8 { unsafe { &mut *self.lock.value.get() } }
+}
+#[verify]
+fn exchange(left: std::sync::Arc<Lock>, right: &Lock) {
+    let (mut first, mut second) = (left.lock(), right.lock());
+    let one = first.value();
+    let other: *mut u8 = second.value();
+    //~ CAP217 second.value(); => second.value(); second.value(); @ mem::swap
+    std::mem::swap(one, unsafe { &mut *other });
+}

@@ -129,6 +129,13 @@ impl Lowering<'_> {
     pub(super) fn cast(&mut self, from: &Ty, to: &Ty, mut value: Value) -> Result<Value> {
         Ok(match (from, to) {
             (Ty::Never, _) => Value::filler(to)?,
+            // Lifetimes are erased here, and such a cast could lengthen one.
+            (Ty::Ptr(_, target), Ty::Ptr(..))
+                if !target.lifetimes().is_empty()
+                    && self.frame().caller.as_ref().is_none_or(|caller| caller.1 == "cast") =>
+            {
+                return unsupported(self.span, format!("casting a pointer to `{target}`, which has a lifetime"));
+            }
             _ if from == to => value,
             (Ty::Bool, Ty::Int(_)) => Value::scalar(Scalar::Bool.encode(&value.slots[0])),
             (Ty::Int(small), Ty::Int(int))

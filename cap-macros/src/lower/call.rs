@@ -99,13 +99,32 @@ impl Lowering<'_> {
             }
         }
         self.extents.truncate(extent);
-        self.invoke(declaration, [values, captured].concat())
+        let values = [values, captured].concat();
+        if self.has_keeper(&instance.types) || !instance.function.signature()?.generics.keepers.is_empty() {
+            self.withhold_loans(&values);
+        }
+        self.invoke(declaration, values)
+    }
+
+    /// Whether a bound lets code that runs for these types keep its arguments.
+    fn has_keeper(&self, types: &[Ty]) -> bool {
+        let is_keeper = |part: &Ty| self.unit.generics.keepers.iter().any(|keeper| keeper.erased() == part.erased());
+        types.iter().any(|ty| ty.mentions(&is_keeper))
+    }
+
+    fn withhold_loans(&mut self, arguments: &[Value]) {
+        let is_free = crate::formula::all(arguments.iter().map(|argument| equal(&argument.loan, &ZERO)));
+        self.prove(
+            is_free,
+            Code::Loan,
+            "a reference that needs permission is given to code whose bound lets it keep it",
+        );
     }
 
     pub(super) fn inline_constant(&mut self, constant: &'static Constant, types: Substitution) -> Result<Value> {
         let body = constant.typed()?;
         let ty = body.resolve(&body.function.value.ty).erased().substitute(&types);
-        if ty.borrows() {
+        if ty.borrows_cells() {
             return unsupported(self.span, "a constant that holds a reference");
         }
         let frame =
@@ -172,6 +191,9 @@ impl Lowering<'_> {
                 Declaration::unknown("call", "the closure".into(), inputs, declared(output), true, self.span);
             self.read(&callee)?;
             self.keep_atomic(|_| true);
+            if self.has_keeper(std::slice::from_ref(&callee.ty)) {
+                self.withhold_loans(&values);
+            }
             return self.invoke(declaration, values);
         };
         self.call_closure(label, values)

@@ -10,6 +10,10 @@ use syn::BinOp;
 /// Where to go when a test fails, and how many extents go on there.
 pub struct Escape(Name, usize);
 
+fn has_alternatives(pattern: &infer::Pattern) -> bool {
+    matches!(pattern.kind, PatternKind::Or(_)) || pattern.children().into_iter().any(has_alternatives)
+}
+
 fn has_let(condition: &infer::Expr) -> bool {
     match &condition.kind {
         Kind::Binary(BinOp::And(_), left, right) => has_let(left) || has_let(right),
@@ -155,7 +159,8 @@ impl Lowering<'_> {
         self.attempt(|this, done| {
             for arm in arms {
                 let alternatives = match &arm.pattern.kind {
-                    PatternKind::Or(cases) if !arm.pattern.bindings().is_empty() => &cases[..],
+                    // Rust runs a guard once for each alternative that matches.
+                    PatternKind::Or(cases) if arm.guard.is_some() || !arm.pattern.bindings().is_empty() => &cases[..],
                     _ => std::slice::from_ref(&arm.pattern),
                 };
                 for pattern in alternatives {
@@ -183,6 +188,15 @@ impl Lowering<'_> {
         if let Some(guard) = &arm.guard {
             if has_let(guard) {
                 return crate::error::unsupported(guard.span, "`if let` guards");
+            }
+            let has_effect = |expr: &infer::Expr| {
+                matches!(expr.kind, Kind::Assign(..) | Kind::Call(..) | Kind::CallValue(..) | Kind::Ghost(_))
+            };
+            if has_alternatives(pattern) && guard.any(&mut { has_effect }) {
+                return crate::error::unsupported(
+                    guard.span,
+                    "a guard with calls or assignments after nested alternatives",
+                );
             }
             let holds = self.within(ExtentKind::Bindings, |this, extent| {
                 this.bind(pattern, place, extent, false).and_then(|()| this.full(guard))

@@ -3,9 +3,11 @@
 mod markers;
 mod privacy;
 mod threads;
+mod variance;
 
 pub use privacy::{modules_that_see, privacy};
 pub use threads::threads;
+pub use variance::variance;
 
 use crate::error::{Code, Error, Result};
 use crate::world::{Adt, Function, Module, Owner, graft, local_crate};

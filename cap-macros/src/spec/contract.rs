@@ -64,7 +64,7 @@ impl Declaration {
 
     /// Stands for all that a caller may do through the mutable references in a result.
     pub fn writer(result: &Ty, span: Span) -> Result<Self> {
-        if result.owns(&|part| matches!(part, Ty::Ref(_, true, target) if target.borrows())) {
+        if result.owns(&|part| matches!(part, Ty::Ref(_, true, target) if target.borrows_cells())) {
             return unsupported(span, "returning a mutable reference to something that borrows");
         }
         let title = "the caller's use of the result".into();
@@ -345,13 +345,13 @@ impl Spec<'_> {
         if let Ty::Ref(..) = ty {
             return visit(self, ty, &slots[0]);
         }
-        if ty.inside("Box").is_some_and(Ty::borrows) {
+        if ty.inside("Box").is_some_and(Ty::borrows_cells) {
             return unsupported(
                 self.unit.spans[self.label.span.start as usize],
                 "a `Box` of references in a signature",
             );
         }
-        for member in ty.members()?.into_iter().filter(|member| member.ty.borrows()) {
+        for member in ty.members()?.into_iter().filter(|member| member.ty.borrows_cells()) {
             let is_there = if ty.is_enum() { equal(&slots[0], &number(member.variant)) } else { TRUE };
             self.when(is_there, |spec| spec.each_reference(&member.ty, member.of(slots), visit))?;
         }
@@ -395,7 +395,7 @@ impl Spec<'_> {
     /// change the length of a slice.
     fn pin(&mut self, ty: &Ty, address: &Expr, entry: &Entry) -> Result<()> {
         let is_slice = ty.inside("Slice").is_some();
-        if !is_slice && (!ty.borrows() || ty.is_opaque()) {
+        if !is_slice && (!ty.borrows_cells() || ty.is_opaque()) {
             return Ok(());
         }
         if !is_slice && !ty.is_enum() && ty.pointee().is_none() {

@@ -6,6 +6,7 @@ use crate::syntax::text;
 use crate::world::{Adt, Definition, Function, Impl, Module, Namespace, Owner, Trait, name_of};
 use std::cell::{Cell, RefCell};
 use syn::spanned::Spanned;
+use syn::visit::Visit;
 use syn::{GenericArgument, PathArguments, Type, TypeParamBound};
 
 const MOST_ALIAS_DEPTH: u32 = 32;
@@ -13,6 +14,8 @@ const MOST_ALIAS_DEPTH: u32 = 32;
 /// The type parameters in scope, outermost first, and what is known of them.
 #[derive(Clone, Default)]
 pub struct Generics {
+    /// The types with a bound such as `Fn(&'a T)`, whose code may keep a reference that it is given.
+    pub keepers: Vec<Ty>,
     pub params: Vec<String>,
     /// The const parameters among them, with their types.
     pub constants: Vec<(String, Ty)>,
@@ -83,6 +86,20 @@ fn parameter_names(generics: &syn::Generics) -> impl Iterator<Item = String> {
     })
 }
 
+/// Whether a bound names a lifetime other than those that its own `for<..>` declares.
+fn names_outer_lifetime(bound: &syn::TraitBound) -> bool {
+    struct Named(Vec<String>);
+    impl Visit<'_> for Named {
+        fn visit_lifetime(&mut self, lifetime: &syn::Lifetime) {
+            self.0.push(lifetime.ident.to_string());
+        }
+    }
+    let (mut used, mut declared) = (Named(Vec::new()), Named(vec!["_".into()]));
+    used.visit_path(&bound.path);
+    bound.lifetimes.iter().for_each(|lifetimes| declared.visit_bound_lifetimes(lifetimes));
+    used.0.iter().any(|name| !declared.0.contains(name))
+}
+
 impl Scope {
     pub fn new(module: &'static Module, generics: Generics, self_ty: Option<Ty>) -> Self {
         Scope { module, generics: RefCell::new(generics), self_ty, elided: None, takes_impl: false, depth: 0 }
@@ -148,6 +165,11 @@ impl Scope {
             else {
                 continue;
             };
+            if let TypeParamBound::Trait(written) = bound
+                && names_outer_lifetime(written)
+            {
+                self.generics.borrow_mut().keepers.push(ty.clone());
+            }
             let Some(Definition::Trait(of)) = self.module.resolve(path, Namespace::Type) else { continue };
             let call = match path.segments.last().map(|last| &last.arguments) {
                 Some(PathArguments::Parenthesized(call)) => {

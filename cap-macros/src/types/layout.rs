@@ -192,6 +192,11 @@ impl Ty {
 
     /// Whether its values may borrow something.
     pub fn borrows(&self) -> bool {
+        self.holds(&|part| matches!(part, Ty::Ref(..) | Ty::Lifetime(_)))
+    }
+
+    /// As `borrows`, leaving out text, which has no cells to follow.
+    pub fn borrows_cells(&self) -> bool {
         self.holds(&|part| match part {
             Ty::Ref(_, _, target) => !target.is_str(),
             _ => matches!(part, Ty::Lifetime(_)),

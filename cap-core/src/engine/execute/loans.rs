@@ -4,7 +4,7 @@ use super::Paths;
 use crate::Code;
 use crate::engine::assertions::{Goal, Leaf, Outcome};
 use crate::engine::report::Blame;
-use crate::engine::state::{Heap, Hold, Key, Loan, State, Tenure, Touch};
+use crate::engine::state::{Chunk, Heap, Hold, Key, Loan, State, Tenure, Touch};
 use crate::engine::{Engine, Proof};
 use crate::lang::{Assertion, Expr, Lend, Span};
 use crate::term::Term;
@@ -52,10 +52,20 @@ impl<'p> Engine<'p> {
         });
         written.into_iter().try_for_each(|address| self.claim_sole_access(&mut state, address))?;
         let mut paths = Vec::new();
-        for (Outcome { moved, .. }, mut state) in self.check(state, &goal)? {
+        for (Outcome { mut moved, .. }, mut state) in self.check(state, &goal)? {
             let touches = [Touch::all_of(&moved.taken, true), Touch::all_of(&moved.shown, false)].concat();
             state.loans.retain(|loan| loan.number != number);
             state.touch(&touches, &parents);
+            // A cell that an earlier loan lends may be any cell, and that loan already ends if it is written.
+            for shown in &mut moved.shown.chunks {
+                let lends = |held: &&Chunk<'p>| {
+                    matches!(held.tenure, Tenure::Borrowed(Some(loan)) if loan < number)
+                        && self.solver.proves(&state.facts, shown.held.implies(held.is(shown.key, &shown.inputs)))
+                };
+                if let Some(held) = state.heap.chunks.iter().filter(|held| held.inputs == shown.inputs).find(lends) {
+                    shown.tenure = held.tenure;
+                }
+            }
             let (exclusive, shared) = (Rc::new(moved.taken), Rc::new(moved.shown));
             state.loans.push(Loan { number, alive: Term::TRUE, parents: parents.clone(), direct, exclusive, shared });
             self.assign(&mut state, &lend.loan, Term::int(number as i128));

@@ -52,9 +52,15 @@ impl<'p> State<'p> {
     /// Ends the loans that conflict with these uses, other than those that the uses go through.
     pub(in crate::engine) fn touch(&mut self, touches: &[Touch], through: &[Term]) {
         let exempt = self.goes_through(through);
+        // Reading what a live loan lends conflicts with nothing that the start of that loan did not.
+        let is_lent = |address| {
+            self.heap.has_cell(address, |chunk| matches!(chunk.tenure, Tenure::Borrowed(Some(_)))) == Term::TRUE
+        };
+        let touches: Vec<_> = touches.iter().filter(|touch| touch.writes || !is_lent(touch.address)).collect();
         for (loan, exempt) in self.loans.iter_mut().zip(exempt) {
             let conflicts = touches.iter().map(|touch| {
-                let shared = if touch.writes { loan.shared.has_cell(touch.address, |_| true) } else { Term::FALSE };
+                let is_direct = |chunk: &Chunk| touch.writes && chunk.tenure == Tenure::Borrowed(None);
+                let shared = loan.shared.has_cell(touch.address, is_direct);
                 touch.when.and(loan.exclusive.has_cell(touch.address, |_| true).or(shared))
             });
             loan.alive = loan.alive.and(exempt.or(Term::any(conflicts).not()));
@@ -81,7 +87,10 @@ impl<'p> Loan<'p> {
         for (backing, exclusive) in [(&self.exclusive, true), (&self.shared, false)] {
             for chunk in &backing.chunks {
                 let writable = exclusive && chunk.is_writable();
-                let will_do = |held: &Chunk| independent(held) && (held.is_writable() || !writable);
+                let on_loan = matches!(chunk.tenure, Tenure::Borrowed(Some(_)));
+                let will_do = |held: &Chunk<'p>| {
+                    independent(held) && (held.is_writable() || !writable) && (held.tenure == chunk.tenure || !on_loan)
+                };
                 needs.push(chunk.held.implies(heap.has(chunk.key, &chunk.inputs, will_do)));
             }
             for holding in &backing.guards.0 {

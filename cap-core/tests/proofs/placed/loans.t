@@ -85,3 +85,18 @@ function threads(x) strict
   //~ CAP217: a := inspect(x) || b := inspect(x) => h := fork inspect(x)
   assert a = b;
 }
+
+function part(x) strict
+  requires borrowed(x |-> _);
+  ensures borrowed(ret |-> _);
+assumed;
+
+function a_loan_of_a_loan(x, y) strict
+  requires x |-> _ &*& y |-> _;
+{
+  p := part(x) lend l of (borrowed(x |-> _));
+  lend m of (borrowed(p |-> _));
+  [y].plain := 1;
+  //~ CAP217: [y] => [x]
+  v := [p through m].plain;
+}
