@@ -2,7 +2,7 @@
 
 use crate::{report, source};
 use cap_core::lang::Program;
-use cap_core::{Failure, text};
+use cap_core::{Failure, Options, text};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -55,7 +55,7 @@ fn prove(name: &str, source: &str) -> Status {
             return Status::Malformed;
         }
         Ok(program) => {
-            let failures = cap_core::verify(&program);
+            let failures = cap_core::start(program.clone().into(), Options::diagnosing()).wait().failures;
             if failures.is_empty() {
                 report::proved(name, &program);
             }

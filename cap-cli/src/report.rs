@@ -41,6 +41,8 @@ fn groups<'a>(name: &'a str, source: &'a str, failure: &'a Failure) -> Vec<Group
         let values: Vec<_> = failure.values.iter().map(|(variable, value)| format!("{variable} = {value}")).collect();
         main = main.element(Level::NOTE.message(format!("for example with {}", values.join(", "))));
     }
+    let line = |span| format!("line {}", source[..range(source, span).start].matches('\n').count() + 1);
+    main = main.elements(failure.told(line).map(|story| Level::NOTE.message(story)));
     let mut placed = Vec::new();
     for note in &failure.notes {
         match note.span {

@@ -3,6 +3,46 @@
 use crate::lang::Span;
 use std::fmt;
 
+/// What the proofs of a program found.
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    /// With none, the program is proved.
+    pub failures: Vec<Failure>,
+    /// The points that each body's proof reached, if an outline was asked for.
+    pub outline: Vec<Point>,
+    /// A diagram of each placed region that was proved, if an outline was asked for.
+    pub diagrams: Vec<Diagram>,
+}
+
+/// A region's states, in a few classes, and the steps between those.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Diagram {
+    /// The classes. Each state that the invariant allows is in one.
+    pub states: Vec<DiagramState>,
+    /// From which class, by which of the region's actions, to which class.
+    pub steps: Vec<(usize, usize, usize)>,
+}
+
+/// One class of a region's states.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DiagramState {
+    /// What tells it from the others.
+    pub conditions: Vec<String>,
+    /// A phrase for each thing that the region owns there.
+    pub owned: Vec<String>,
+}
+
+/// What a thread owns and knows at one point of a function, whatever other threads do.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Point {
+    /// The statement that it comes before. `None` is the function's end.
+    pub span: Option<Span>,
+    /// A phrase for each guard, cell and predicate.
+    pub owned: Vec<String>,
+    /// Simple facts about variables and fields. More may be known.
+    pub known: Vec<String>,
+}
+
 /// One thing that could not be proved.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Failure {
@@ -16,6 +56,8 @@ pub struct Failure {
     pub clause: Option<Span>,
     /// Variables, by their shown names, with values that break the clause.
     pub values: Vec<(String, String)>,
+    /// How other threads bring it about, in order. A step of this thread has a span, and no subject in its text.
+    pub story: Vec<Note>,
     /// Causes and remedies.
     pub notes: Vec<Note>,
 }
@@ -32,12 +74,25 @@ pub struct Note {
 impl Failure {
     /// A failure with no clause, values or notes.
     pub fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
-        Failure { code, span, message: message.into(), clause: None, values: Vec::new(), notes: Vec::new() }
+        let (values, story, notes) = Default::default();
+        Failure { code, span, message: message.into(), clause: None, values, story, notes }
+    }
+
+    /// The story as one sentence. `place` names where a step of this thread is, as in "line 12".
+    pub fn told(&self, place: impl Fn(Span) -> String) -> Option<String> {
+        let tell = |step: &Note| step.span.map_or(step.text.clone(), |span| format!("{} {}", place(span), step.text));
+        (!self.story.is_empty()).then(|| self.story.iter().map(tell).collect::<Vec<_>>().join("; "))
+    }
+}
+
+impl From<Vec<Failure>> for Outcome {
+    fn from(failures: Vec<Failure>) -> Self {
+        Outcome { failures, ..Outcome::default() }
     }
 }
 
 /// The kind of a failure. It displays as `CAP201`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Code {
     /// A declaration or statement breaks a rule of the core language.
     IllFormed = 150,
@@ -79,12 +134,19 @@ pub enum Code {
     GaveUp = 301,
     /// The checker hit a bug of its own.
     Bug = 302,
+    /// Z3 cannot be loaded.
+    NoSolver = 303,
 }
 
 impl Code {
     /// The code's number: 1nn malformed, 2nn a failed proof, 3nn no verdict.
     pub fn number(self) -> u16 {
         self as u16
+    }
+
+    /// Whether it is a failed proof, as opposed to malformed input or no verdict.
+    pub fn is_refusal(self) -> bool {
+        (200..300).contains(&self.number())
     }
 }
 

@@ -239,7 +239,7 @@ fn prove(unit: &Unit, span: Span) -> Vec<Error> {
     if is_shown("CAP_DUMP") {
         eprintln!("{}", cap_core::text::print(&unit.program));
     }
-    let failures = cap_core::verify(&unit.program);
+    let failures = cap_core::start(unit.program.clone().into(), cap_core::Options::diagnosing()).wait().failures;
     if is_shown("CAP_TIME") {
         eprintln!("cap: {:>5} ms for {}", started.elapsed().as_millis(), report::quoted(span));
     }

@@ -23,6 +23,8 @@ pub fn quoted(span: Span) -> String {
 pub fn errors(unit: &Unit, failures: Vec<Failure>, fallback: Span) -> Vec<Error> {
     let span = |span: cap_core::lang::Span| unit.spans.get(span.start as usize).copied().unwrap_or(fallback);
     let error = |failure: Failure| {
+        let story = failure
+            .told(|at| position(span(at)).map_or("this thread".into(), |_| format!("line {}", span(at).start().line)));
         let mut lines = vec![failure.message];
         let clause = failure.clause.filter(|clause| *clause != failure.span).and_then(|clause| position(span(clause)));
         lines.extend(clause.map(|clause| format!("note: required at {clause}")));
@@ -31,6 +33,7 @@ pub fn errors(unit: &Unit, failures: Vec<Failure>, fallback: Span) -> Vec<Error>
             values.dedup();
             lines.push(format!("note: for example with {}", values.join(", ")));
         }
+        lines.extend(story.map(|story| format!("note: {story}")));
         for note in failure.notes {
             let place = note.span.and_then(|at| position(span(at))).map(|at| format!(" ({at})")).unwrap_or_default();
             lines.push(format!("note: {}{place}", note.text));

@@ -1,12 +1,12 @@
 //! Obligations, and the failures that are made of those that cannot be proved.
 
 use super::assertions::{Cause, Remainder, Role, Want};
-use super::state::{Found, State};
+use super::state::{Found, Known, State};
 use super::{Engine, Proof};
 use crate::lang::{FieldKind, GuardKind, Sort, Span};
 use crate::solver::Facts;
 use crate::term::Term;
-use crate::{Code, Failure};
+use crate::{Code, Failure, Note};
 
 const MOST_VALUES: usize = 6;
 
@@ -24,6 +24,11 @@ pub(super) struct Draft {
     pub facts: Facts,
     pub failure: Failure,
     relevant: Vec<(String, Term)>,
+    /// Whether it is for want of a guard or of memory.
+    pub lacks_resource: bool,
+    regions: Vec<Known>,
+    /// For a fact of a region's or type's invariant: all cases of the path, and the fact.
+    invariant: Option<(Facts, Term)>,
 }
 
 impl Blame {
@@ -61,8 +66,10 @@ impl<'p> Engine<'p> {
         self.with_values(draft)
     }
 
-    pub(super) fn draft(&self, state: &State<'p>, broken: Term, blame: &Blame) -> Draft {
-        let locals = self.activation.variables.iter().zip(&state.locals);
+    /// The variables that have been given a value, and the fields of regions, by the names that a person knows.
+    pub(super) fn named_values(&self, state: &State<'p>) -> Vec<(String, Term)> {
+        let locals = self.activation.variables.iter().zip(&state.locals).enumerate();
+        let locals = locals.filter(|&(slot, (_, &value))| self.is_set(slot, value)).map(|(_, local)| local);
         let mut named: Vec<_> = locals.filter_map(|(var, &value)| Some((var.shown.clone()?, value))).collect();
         for known in state.regions.iter().filter(|known| known.when == Term::TRUE) {
             let declaration = self.declaration(known);
@@ -72,15 +79,30 @@ impl<'p> Engine<'p> {
             });
             named.extend(fields.zip(known.state.iter().copied()));
         }
-        let symbols = broken.symbols();
+        named
+    }
+
+    pub(super) fn draft(&self, state: &State<'p>, broken: Term, blame: &Blame) -> Draft {
+        let named = self.named_values(state);
+        let (symbols, lacks_resource) = (broken.symbols(), blame.code == Code::Access);
+        // A condition that is plainly false was made so by the way that led here.
+        let is_relevant =
+            |(_, value): &(String, Term)| value.mentions(&symbols) || symbols.is_empty() && !lacks_resource;
         let mut relevant: Vec<(String, Term)> = Vec::new();
-        for (name, value) in named.into_iter().filter(|(_, value)| value.mentions(&symbols)) {
+        for (name, value) in named.into_iter().filter(is_relevant) {
             if relevant.len() < MOST_VALUES && relevant.iter().all(|(other, _)| *other != name) {
                 relevant.push((name, value));
             }
         }
         let failure = Failure::new(blame.code, blame.span, blame.message.clone());
-        Draft { facts: state.facts.with(broken), failure, relevant }
+        Draft {
+            facts: state.facts.with(broken),
+            failure,
+            relevant,
+            lacks_resource,
+            regions: state.regions.clone(),
+            invariant: None,
+        }
     }
 
     pub(super) fn explain(&mut self, state: &State<'p>, causes: &[Cause<'p>], blame: &Blame) -> Draft {
@@ -93,6 +115,8 @@ impl<'p> Engine<'p> {
             }
             Want::Fact(_) | Want::Seen | Want::Chunk(..) | Want::Region | Want::Acquired(_) => false,
         };
+        draft.lacks_resource |= matches!(need.want, Want::Chunk(..) | Want::Guard(..));
+        draft.relevant.retain(|_| !draft.lacks_resource || need.condition != Term::FALSE);
         let label = need.label.text.as_str();
         let title = |region: usize| &self.program.regions[region].title;
         let failure = &mut draft.failure;
@@ -119,6 +143,9 @@ impl<'p> Engine<'p> {
             Want::Chunk(..) | Want::Guard(..) => "may not be held",
             Want::Region => "is not known here, and cannot be created",
         };
+        if matches!(need.want, Want::Fact(_)) && (need.region.is_some() || blame.code == Code::TypeInvariant) {
+            draft.invariant = Some((state.facts.clone(), need.condition));
+        }
         if let Some(region) = need.region {
             failure.code = if failure.code == Code::Acquire { Code::Acquire } else { Code::RegionInvariant };
             let broken = format!("the invariant of {} may not hold", title(region));
@@ -135,15 +162,36 @@ impl<'p> Engine<'p> {
     }
 
     pub(super) fn with_values(&mut self, draft: Draft) -> Box<Failure> {
-        let Draft { facts, mut failure, relevant } = draft;
+        let Draft { mut facts, mut failure, relevant, lacks_resource, regions, invariant } = draft;
         self.solver.confirm(&facts);
-        if !self.solver.in_doubt() {
-            let (names, terms): (Vec<_>, Vec<_>) = relevant.into_iter().unzip();
-            let values = self.solver.least_values(&facts, &terms);
-            failure.values = names.into_iter().zip(values).filter_map(|(name, value)| Some((name, value?))).collect();
-            // The failure itself is certain, however hard its values were to find.
-            self.solver.start_proof();
+        if self.solver.in_doubt() {
+            return Box::new(failure);
         }
+        if self.journal.is_kept() {
+            let plot = self.plot(&mut facts, &regions);
+            let (names, terms): (Vec<_>, Vec<_>) = relevant.into_iter().unzip();
+            failure.story = self.tell(plot, &mut facts);
+            let values = self.solver.least_values(&mut facts, &terms);
+            failure.values = names.into_iter().zip(values).filter_map(|(name, value)| Some((name, value?))).collect();
+            self.note_holdings(&mut failure, &facts, lacks_resource);
+            if let Some((cases, fact)) = invariant {
+                self.judge_invariant(&mut failure, &cases, fact);
+            }
+        }
+        // The failure itself is certain, however hard its values were to find.
+        self.solver.start_proof();
         Box::new(failure)
+    }
+
+    fn judge_invariant(&mut self, failure: &mut Failure, cases: &Facts, fact: Term) {
+        let text = if !self.solver.allows(cases, fact) {
+            "the clause is false here in every case, so the invariant is not just too weak"
+        } else if failure.code == Code::RegionInvariant && !failure.values.is_empty() {
+            "the clause holds in other cases: if no run reaches this one, the invariant or the precondition is \
+             too weak, and needs a clause that rules it out"
+        } else {
+            return;
+        };
+        failure.notes.push(Note { span: None, text: text.into() });
     }
 }

@@ -3,7 +3,7 @@
 use super::{Expr, GuardKind, Name, Span, Var};
 
 /// A formula of separation logic.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum Assertion {
     /// One fact or resource.
     Atom(Atom, Label),
@@ -25,7 +25,7 @@ pub enum Assertion {
 }
 
 /// Where an atom comes from, for messages.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Hash)]
 pub struct Label {
     /// The clause.
     pub span: Span,
@@ -34,7 +34,7 @@ pub struct Label {
 }
 
 /// One fact or resource.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum Atom {
     /// A condition.
     Pure(Expr),
@@ -93,7 +93,7 @@ pub enum Atom {
 }
 
 /// How a cell is held.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum Ownership {
     /// Exclusively.
     Own,
@@ -111,7 +111,7 @@ pub enum Ownership {
 /// Says that a placed region could be formed from these cell contents, wherever they are put.
 ///
 /// It owns what the region's invariant owns, other than the region's inline cells and its own guards.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Dormant {
     /// The region's type.
     pub region: Name,
@@ -124,7 +124,7 @@ pub struct Dormant {
 }
 
 /// Some of a named guard.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Guard {
     /// Which guard.
     pub name: Name,
@@ -133,7 +133,7 @@ pub struct Guard {
 }
 
 /// How much of a guard.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum Amount {
     /// The one token.
     Unique,

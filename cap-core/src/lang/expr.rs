@@ -3,7 +3,7 @@
 use super::{Name, Var};
 
 /// A pure expression.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum Expr {
     /// An integer. Larger ones are written as sums or products.
     Int(i128),
@@ -36,7 +36,7 @@ pub enum Expr {
 ///
 /// In a weakly ordered region, a pure fact about an atomic field also says that the thread's own
 /// loads can no longer see a value that breaks it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct FieldRead {
     /// The region's type.
     pub region: Name,
@@ -67,7 +67,7 @@ pub enum Quantifier {
 }
 
 /// An operator on one operand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum UnaryOp {
     /// Logical negation.
     Not,
@@ -78,7 +78,7 @@ pub enum UnaryOp {
 }
 
 /// An operator on two operands of one sort.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BinaryOp {
     /// On integers or fractions.
     Add,

@@ -42,7 +42,7 @@ pub enum Sort {
 }
 
 /// The declaration of a variable.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Var {
     /// Its name. An inner declaration hides an outer one.
     pub name: Name,
@@ -60,7 +60,7 @@ impl Var {
 }
 
 /// Declarations, in any order.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Hash)]
 pub struct Program {
     /// The region types.
     pub regions: Vec<RegionType>,
@@ -71,7 +71,7 @@ pub struct Program {
 }
 
 /// A named resource. It cannot be duplicated, and two of them do not conflict.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Predicate {
     /// Its name.
     pub name: Name,
@@ -84,7 +84,7 @@ pub struct Predicate {
 }
 
 /// A function and its contract.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Function {
     /// The name that calls use.
     pub name: Name,
@@ -114,7 +114,7 @@ pub struct Function {
 }
 
 /// The code of a function.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Body {
     /// Every variable that is assigned, other than the parameters. Each starts with an arbitrary value.
     pub locals: Vec<Var>,

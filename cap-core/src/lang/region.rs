@@ -3,7 +3,7 @@
 use super::{Assertion, Expr, Guard, Name, Sort, Span, Var};
 
 /// A type of shared region. Its identifier, parameters and fields are variables in all of its clauses.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct RegionType {
     /// The name that assertions use.
     pub name: Name,
@@ -30,7 +30,7 @@ pub struct RegionType {
 }
 
 /// Where a region's state lives.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum RegionForm {
     /// Caper's form. One [`FieldKind::Abstract`] field names the state, and the interpretation holds the
     /// cells. All access is `SeqCst`. An action may use guards that lie in the open regions.
@@ -53,7 +53,7 @@ pub enum RegionForm {
 /// Forming and dissolving end the protocol at one address and start another. A front end must see to it
 /// that a guard of a placed region is stored in a predicate or another region only while something
 /// there keeps the header shared.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Layout {
     /// How many cells it spans.
     pub size: u32,
@@ -62,7 +62,7 @@ pub struct Layout {
 }
 
 /// One part of a region's state. A cell holds a truth value as 0 or 1.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Field {
     /// Its name.
     pub name: Name,
@@ -73,7 +73,7 @@ pub struct Field {
 }
 
 /// What backs a field.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum FieldKind {
     /// The state of an abstract region.
     Abstract,
@@ -95,7 +95,7 @@ pub enum FieldKind {
 
 /// Promises about every access to an atomic field. Each proof relies on them, and refuses an access that
 /// breaks one, so all proofs about one region type must be given the same.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct AtomicUse {
     /// Every access is `SeqCst`. A region whose fields all are so interleaves as in the papers.
     pub sequential: bool,
@@ -106,7 +106,7 @@ pub struct AtomicUse {
 }
 
 /// One case of what a region owns.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Interpretation {
     /// Where it is written.
     pub span: Span,
@@ -121,7 +121,7 @@ pub struct Interpretation {
 }
 
 /// A step that threads may take.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Action {
     /// Its name. May be empty in an abstract region.
     pub name: Name,
@@ -138,7 +138,7 @@ pub struct Action {
 }
 
 /// How a region's guards combine.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum GuardAlgebra {
     /// One named guard.
     Guard(GuardDecl),
@@ -149,7 +149,7 @@ pub enum GuardAlgebra {
 }
 
 /// The declaration of a guard.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct GuardDecl {
     /// Its name.
     pub name: Name,

@@ -7,7 +7,7 @@ use crate::Code;
 pub type Block = Vec<Stmt>;
 
 /// A statement and its position.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Stmt {
     /// What it does.
     pub kind: StmtKind,
@@ -16,7 +16,7 @@ pub struct Stmt {
 }
 
 /// What a statement does.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum StmtKind {
     /// Nothing.
     Skip,
@@ -119,7 +119,7 @@ pub enum StmtKind {
 }
 
 /// A loop: `test` and `body` in turn, until one of them breaks or returns.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Loop {
     /// Its label.
     pub label: Name,
@@ -141,7 +141,7 @@ pub struct Loop {
 }
 
 /// What becomes of resources that a loop's invariant does not mention.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Frame {
     /// They are out of reach until the loop is left, as in Caper.
     Hidden,
@@ -153,7 +153,7 @@ pub enum Frame {
 ///
 /// A plain access needs the cell to be held. An atomic one may also open the region that has it. A
 /// region's weak accesses need it to be a field of a placed region.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Access {
     /// The cell.
     pub address: Expr,
@@ -168,7 +168,7 @@ pub struct Access {
 }
 
 /// What an access does.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum Operation {
     /// Reads into an integer local.
     Load(Name),
@@ -179,7 +179,7 @@ pub enum Operation {
 }
 
 /// A read-modify-write. Its expressions see the value that was read in the local `old`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Update {
     /// The integer local that gets the value that was read.
     pub old: Name,
@@ -198,7 +198,7 @@ pub struct Update {
 }
 
 /// A memory ordering.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Order {
     /// Not atomic.
     Plain,
@@ -215,7 +215,7 @@ pub enum Order {
 }
 
 /// A call of a function.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Call {
     /// The callee.
     pub function: Name,
@@ -236,7 +236,7 @@ pub struct Call {
 /// up; when a cell of it is written, or lent mutably; and when one that it needs
 /// writable is read or lent. What goes through the loan itself, or through one of its descendants, does not
 /// end it. An ended loan is an error only when it is used.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Lend {
     /// The integer local that gets the loan's number, which is above 0.
     pub loan: Name,

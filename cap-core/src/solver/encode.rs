@@ -1,205 +1,164 @@
-//! Terms as Z3's terms. Only constructors are used, since they are the same in every version of Z3.
+//! Terms as Z3's terms. A permission is a set of integers: all infinite boolean algebras agree on formulas
+//! without quantifiers.
 
+use super::z3::{Ast, Session};
 use crate::lang::Sort;
 use crate::term::{Digits, Node, Op, Term};
-use z3::ast::{Ast, Bool, Dynamic, Int, Real, Set};
 
-#[derive(Clone)]
-pub(super) enum Encoded {
-    Int(Int),
-    Bool(Bool),
-    /// A permission is a set of integers: all infinite boolean algebras agree on formulas without quantifiers.
-    Permission(Set),
-    Fraction(Real),
-}
-
-#[derive(Default)]
 pub(super) struct Encoder {
-    done: Vec<Option<Encoded>>,
+    pub z3: Session,
     pub digits: Digits,
+    done: Vec<Option<Ast>>,
 }
 
 impl Encoder {
-    pub fn condition(&mut self, term: Term) -> Bool {
+    pub fn new(z3: Session) -> Self {
+        Encoder { z3, digits: Digits::default(), done: Vec::new() }
+    }
+
+    pub fn assert(&mut self, condition: Term) {
+        let condition = self.whole(condition);
+        self.z3.assert(condition);
+    }
+
+    /// The value of a condition in the latest model.
+    pub fn truth_of(&mut self, condition: Term) -> Option<bool> {
+        let condition = self.whole(condition);
+        self.z3.truth_of(condition)
+    }
+
+    /// The value of an integer in the latest model.
+    pub fn number_of(&mut self, integer: Term) -> Option<i128> {
+        let integer = self.whole(integer);
+        self.z3.number_of(integer)
+    }
+
+    fn whole(&mut self, term: Term) -> Ast {
         let term = self.digits.lower(term);
-        self.bool(term)
+        self.encode(term)
     }
 
-    pub fn integer(&mut self, term: Term) -> Int {
-        let term = self.digits.lower(term);
-        self.int(term)
-    }
-
-    fn bool(&mut self, term: Term) -> Bool {
-        let Encoded::Bool(value) = self.encode(term) else { panic!("a condition is not a truth value") };
-        value
-    }
-
-    fn int(&mut self, term: Term) -> Int {
-        let Encoded::Int(value) = self.encode(term) else { panic!("an operand is not an integer") };
-        value
-    }
-
-    fn real(&mut self, term: Term) -> Real {
-        match self.encode(term) {
-            Encoded::Fraction(value) => value,
-            Encoded::Int(value) => value.to_real(),
-            Encoded::Bool(_) | Encoded::Permission(_) => panic!("an operand is not a number"),
-        }
-    }
-
-    fn set(&mut self, term: Term) -> Set {
-        let Encoded::Permission(value) = self.encode(term) else { panic!("an operand is not a permission") };
-        value
-    }
-
-    fn encode(&mut self, term: Term) -> Encoded {
+    fn encode(&mut self, term: Term) -> Ast {
         let place = term.number();
-        if let Some(Some(known)) = self.done.get(place) {
-            return known.clone();
+        if let Some(&Some(known)) = self.done.get(place) {
+            return known;
         }
-        let node = term.node();
-        let encoded = match node.sort {
-            Sort::Int => Encoded::Int(self.encode_int(place as u32, &node)),
-            Sort::Bool => Encoded::Bool(self.encode_bool(term, &node)),
-            Sort::Permission => Encoded::Permission(self.encode_permission(place as u32, &node)),
-            Sort::Fraction => Encoded::Fraction(self.encode_fraction(place as u32, &node)),
-        };
+        let encoded = self.build(term, &term.node());
         if self.done.len() <= place {
             self.done.resize(place + 1, None);
         }
-        self.done[place] = Some(encoded.clone());
+        self.done[place] = Some(encoded);
         encoded
     }
 
-    fn encode_int(&mut self, name: u32, node: &Node) -> Int {
-        let args = &node.args;
-        match &node.op {
-            Op::Symbol => Int::new_const(name),
-            Op::Int(value) => number(*value),
-            Op::Sum(coefficients, constant) => self.sum(args.iter().zip(coefficients.iter().copied()), *constant),
-            Op::Add => Int::add(&[self.int(args[0]), self.int(args[1])]),
-            Op::Mul => Int::mul(&[self.int(args[0]), self.int(args[1])]),
-            Op::Div | Op::Mod if args[1].as_int().is_none() => {
-                divide(&self.int(args[0]), &self.int(args[1]), node.op == Op::Mod)
+    fn build(&mut self, term: Term, node: &Node) -> Ast {
+        let (api, args) = (self.z3.api, &node.args[..]);
+        let (make, sides) = match &node.op {
+            Op::Symbol => return self.z3.constant(term.number() as u32, node.sort),
+            // Sets have atoms and permissions have none, so this cannot be told to Z3. Say nothing of it.
+            Op::Exists if term.quantifies_permission() => return self.z3.constant(term.number() as u32, node.sort),
+            Op::Int(value) => return self.z3.number(*value),
+            Op::Bool(value) => return self.z3.truth(*value),
+            Op::Permission(full) => {
+                let empty = self.z3.empty_set();
+                return if *full { self.z3.unary(api.mk_set_complement, empty) } else { empty };
             }
-            Op::Div => self.int(args[0]).div(self.int(args[1])),
-            Op::Mod => self.int(args[0]).modulo(self.int(args[1])),
-            Op::Ite => self.bool(args[0]).ite(&self.int(args[1]), &self.int(args[2])),
-            Op::Apply(function) => {
-                let int = z3::Sort::int();
-                let function = z3::FuncDecl::new(format!("{function:?}"), &vec![&int; args.len()], &int);
-                let args: Vec<_> = args.iter().map(|&arg| self.int(arg)).collect();
-                let args: Vec<_> = args.iter().map(|arg| arg as &dyn Ast).collect();
-                function.apply(&args).as_int().expect("the function's range is the integers")
-            }
-            other => panic!("{other:?} is no integer for the solver"),
-        }
+            Op::Sum(factors, constant) => return self.sum(args.iter().zip(factors.iter().copied()), *constant),
+            Op::Fraction(above, below) => (api.mk_div, [above, below].map(|&part| self.real(part.into()))),
+            Op::IsZero => (api.mk_eq, self.sides(args[0])),
+            Op::AtMostZero if args[0].sort() == Sort::Fraction => (api.mk_le, [self.encode(args[0]), self.real(0)]),
+            Op::AtMostZero => (api.mk_le, self.sides(args[0])),
+            _ => return self.operation(node),
+        };
+        self.z3.binary(make, sides)
     }
 
-    fn encode_bool(&mut self, term: Term, node: &Node) -> Bool {
-        let (args, name) = (&node.args, term.number() as u32);
+    /// An operator that Z3 has too.
+    fn operation(&mut self, node: &Node) -> Ast {
+        let (api, mut args) = (self.z3.api, Vec::with_capacity(node.args.len()));
+        for &arg in &node.args {
+            let encoded = self.encode(arg);
+            let is_widened = node.sort == Sort::Fraction && arg.sort() == Sort::Int;
+            args.push(if is_widened { self.z3.unary(api.mk_int2real, encoded) } else { encoded });
+        }
+        let z3 = &mut self.z3;
         match &node.op {
-            Op::Symbol => Bool::new_const(name),
-            Op::Bool(value) => Bool::from_bool(*value),
-            Op::Not => self.bool(args[0]).not(),
-            Op::And => Bool::and(&args.iter().map(|&arg| self.bool(arg)).collect::<Vec<_>>()),
-            Op::Ite => self.bool(args[0]).ite(&self.bool(args[1]), &self.bool(args[2])),
-            Op::IsZero => {
-                let (left, right) = self.sides(args[0]);
-                left.eq(right)
+            Op::Add => z3.many(api.mk_add, &args),
+            Op::Mul => z3.many(api.mk_mul, &args),
+            Op::And => z3.many(api.mk_and, &args),
+            Op::Union => z3.many(api.mk_set_union, &args),
+            Op::Div | Op::Mod if node.sort == Sort::Int && node.args[1].as_int().is_none() => {
+                divide(z3, args[0], args[1], node.op == Op::Mod)
             }
-            Op::AtMostZero if args[0].sort() == Sort::Fraction => self.real(args[0]).le(number(0).to_real()),
-            Op::AtMostZero => {
-                let (left, right) = self.sides(args[0]);
-                left.le(right)
-            }
-            Op::Eq => self.dynamic(args[0]).eq(self.dynamic(args[1])),
-            // Sets have atoms and permissions have none, so this cannot be told to Z3. Say nothing of it.
-            Op::Exists if term.quantifies_permission() => Bool::new_const(name),
+            Op::Div => z3.binary(api.mk_div, [args[0], args[1]]),
+            Op::Mod => z3.binary(api.mk_mod, [args[0], args[1]]),
+            Op::Eq => z3.binary(api.mk_eq, [args[0], args[1]]),
+            Op::Not => z3.unary(api.mk_not, args[0]),
+            Op::Complement => z3.unary(api.mk_set_complement, args[0]),
+            Op::Ite => z3.choose(args[0], args[1], args[2]),
+            Op::Apply(function) => z3.apply(function, &args),
             Op::Exists => {
                 let (body, bound) = args.split_last().expect("a quantifier has a body");
-                let bound: Vec<_> = bound.iter().map(|&symbol| self.dynamic(symbol)).collect();
-                let bound: Vec<_> = bound.iter().map(|symbol| symbol as &dyn Ast).collect();
-                z3::ast::exists_const(&bound, &[], &self.bool(*body))
+                z3.exists(bound, *body)
             }
-            other => panic!("{other:?} is no truth value for the solver"),
+            other => panic!("{other:?} cannot be told to the solver"),
         }
     }
 
-    fn encode_permission(&mut self, name: u32, node: &Node) -> Set {
-        let (args, int) = (&node.args, z3::Sort::int());
-        match &node.op {
-            Op::Symbol => Set::new_const(name, &int),
-            Op::Permission(false) => Set::empty(&int),
-            Op::Permission(true) => Set::empty(&int).complement(),
-            Op::Union => Set::set_union(&[self.set(args[0]), self.set(args[1])]),
-            Op::Complement => self.set(args[0]).complement(),
-            Op::Ite => self.bool(args[0]).ite(&self.set(args[1]), &self.set(args[2])),
-            other => panic!("{other:?} is no permission for the solver"),
-        }
-    }
-
-    fn encode_fraction(&mut self, name: u32, node: &Node) -> Real {
-        let args = &node.args;
-        match &node.op {
-            Op::Symbol => Real::new_const(name),
-            Op::Fraction(above, below) => number((*above).into()).to_real().div(number((*below).into()).to_real()),
-            Op::Add => Real::add(&[self.real(args[0]), self.real(args[1])]),
-            Op::Mul => Real::mul(&[self.real(args[0]), self.real(args[1])]),
-            Op::Div => self.real(args[0]).div(self.real(args[1])),
-            Op::Ite => self.bool(args[0]).ite(&self.real(args[1]), &self.real(args[2])),
-            other => panic!("{other:?} is no fraction for the solver"),
-        }
-    }
-
-    fn dynamic(&mut self, term: Term) -> Dynamic {
-        match self.encode(term) {
-            Encoded::Int(value) => Dynamic::from_ast(&value),
-            Encoded::Bool(value) => Dynamic::from_ast(&value),
-            Encoded::Permission(value) => Dynamic::from_ast(&value),
-            Encoded::Fraction(value) => Dynamic::from_ast(&value),
-        }
+    fn real(&mut self, value: i128) -> Ast {
+        let number = self.z3.number(value);
+        self.z3.unary(self.z3.api.mk_int2real, number)
     }
 
     /// A difference as two sides, so that `a == b` is an equation that congruence closure can use.
-    fn sides(&mut self, difference: Term) -> (Int, Int) {
+    fn sides(&mut self, difference: Term) -> [Ast; 2] {
         let node = difference.node();
-        let Op::Sum(coefficients, constant) = &node.op else { return (self.int(difference), number(0)) };
-        let parts = || node.args.iter().zip(coefficients.iter().copied());
+        let Op::Sum(factors, constant) = &node.op else { return [self.encode(difference), self.z3.number(0)] };
+        let parts = || node.args.iter().zip(factors.iter().copied());
         let left = self.sum(parts().filter(|part| part.1 > 0), 0);
-        let right = self.sum(parts().filter(|part| part.1 < 0).map(|(atom, factor)| (atom, -factor)), -constant);
-        (left, right)
+        [left, self.sum(parts().filter(|part| part.1 < 0).map(|(atom, factor)| (atom, -factor)), -constant)]
     }
 
-    fn sum<'a>(&mut self, parts: impl Iterator<Item = (&'a Term, i128)>, constant: i128) -> Int {
-        let scaled = |(&atom, factor): (&Term, i128)| match factor {
-            1 => self.int(atom),
-            _ => Int::mul(&[number(factor), self.int(atom)]),
-        };
-        let mut summands: Vec<_> = parts.map(scaled).collect();
-        if constant != 0 || summands.is_empty() {
-            summands.push(number(constant));
+    fn sum<'a>(&mut self, parts: impl Iterator<Item = (&'a Term, i128)>, constant: i128) -> Ast {
+        let (api, mut summands) = (self.z3.api, Vec::new());
+        for (&atom, factor) in parts {
+            summands.push(if factor == 1 {
+                self.encode(atom)
+            } else {
+                let product = [self.z3.number(factor), self.encode(atom)];
+                self.z3.many(api.mk_mul, &product)
+            });
         }
-        if summands.len() == 1 { summands.remove(0) } else { Int::add(&summands) }
+        if constant != 0 || summands.is_empty() {
+            summands.push(self.z3.number(constant));
+        }
+        if summands.len() == 1 { summands[0] } else { self.z3.many(api.mk_add, &summands) }
     }
 }
 
 /// A quotient or remainder, clamped to bounds that it is within anyway, since Z3 often cannot find them.
-fn divide(dividend: &Int, divisor: &Int, remainder: bool) -> Int {
-    let zero = number(0);
-    let size = |value: &Int| value.ge(&zero).ite(value, &value.unary_minus());
-    let (value, low, high) = if remainder {
-        let below_divisor = Int::sub(&[size(divisor), number(1)]);
-        let fits = Bool::and(&[dividend.ge(&zero), dividend.le(&below_divisor)]);
-        (dividend.modulo(divisor), fits.ite(dividend, &zero), fits.ite(dividend, &below_divisor))
-    } else {
-        let natural = dividend.ge(&zero).eq(divisor.gt(&zero));
-        (dividend.div(divisor), natural.ite(&zero, &size(dividend).unary_minus()), natural.ite(&size(dividend), &zero))
+fn divide(z3: &mut Session, dividend: Ast, divisor: Ast, remainder: bool) -> Ast {
+    let (api, zero) = (z3.api, z3.number(0));
+    let size = |z3: &mut Session, value: Ast| {
+        let (is_natural, negated) = (z3.binary(api.mk_ge, [value, zero]), z3.unary(api.mk_unary_minus, value));
+        z3.choose(is_natural, value, negated)
     };
-    divisor.eq(&zero).ite(&value, &value.lt(&low).ite(&low, &value.gt(&high).ite(&high, &value)))
-}
-
-fn number(value: i128) -> Int {
-    i64::try_from(value).map_or_else(|_| Int::from_i128(value), Int::from_i64)
+    let is_natural = z3.binary(api.mk_ge, [dividend, zero]);
+    let (value, low, high) = if remainder {
+        let difference = [size(z3, divisor), z3.number(1)];
+        let below_divisor = z3.many(api.mk_sub, &difference);
+        let is_small = z3.binary(api.mk_le, [dividend, below_divisor]);
+        let fits = z3.many(api.mk_and, &[is_natural, is_small]);
+        let value = z3.binary(api.mk_mod, [dividend, divisor]);
+        (value, z3.choose(fits, dividend, zero), z3.choose(fits, dividend, below_divisor))
+    } else {
+        let is_positive = z3.binary(api.mk_gt, [divisor, zero]);
+        let (same_sign, most) = (z3.binary(api.mk_eq, [is_natural, is_positive]), size(z3, dividend));
+        let (value, least) = (z3.binary(api.mk_div, [dividend, divisor]), z3.unary(api.mk_unary_minus, most));
+        (value, z3.choose(same_sign, zero, least), z3.choose(same_sign, most, zero))
+    };
+    let (is_low, is_high) = (z3.binary(api.mk_lt, [value, low]), z3.binary(api.mk_gt, [value, high]));
+    let capped = z3.choose(is_high, high, value);
+    let (by_zero, clamped) = (z3.binary(api.mk_eq, [divisor, zero]), z3.choose(is_low, low, capped));
+    z3.choose(by_zero, value, clamped)
 }

@@ -33,13 +33,22 @@ impl Facts {
 
     /// The facts of two paths together, and a condition that holds when the first was taken.
     pub fn merge(&self, other: &Facts) -> (Facts, Term) {
+        let (shared, first) = (self.shared_with(other), Term::fresh(Sort::Bool));
+        (shared.with(first.choose(self.since(shared), other.since(shared))), first)
+    }
+
+    /// What these facts hold beyond the start that they share with the others.
+    pub fn beyond(&self, other: &Facts) -> Term {
+        self.since(self.shared_with(other))
+    }
+
+    fn shared_with<'a>(&'a self, other: &'a Facts) -> &'a Facts {
         let (mut left, mut right) = (self, other);
         while !left.is(right) {
             let deeper = if left.depth() >= right.depth() { &mut left } else { &mut right };
             *deeper = &deeper.0.as_ref().expect("two empty lists are the same").earlier;
         }
-        let first = Term::fresh(Sort::Bool);
-        (left.with(first.choose(self.since(left), other.since(left))), first)
+        left
     }
 
     pub(super) fn depth(&self) -> usize {

@@ -2,15 +2,19 @@
 
 mod encode;
 mod facts;
+mod library;
+mod z3;
 
 pub(crate) use facts::Facts;
+pub(crate) use library::loaded;
+pub(crate) use z3::{forget_context, has_context};
 
 use crate::lang::Sort;
 use crate::term::Term;
 use encode::Encoder;
 use facts::Link;
 use std::rc::Rc;
-use z3::{Model, Params, SatResult, StatisticsValue};
+use z3::{Check, Session};
 
 /// Z3's resource budget for one query. Unlike a clock, it gives the same verdict on every machine.
 const QUERY_BUDGET: u32 = 4_000_000;
@@ -20,13 +24,16 @@ const PROOF_BUDGET: u32 = 40_000_000;
 const QUERIES_PER_AUDIT: u32 = 16;
 
 pub(crate) struct Solver {
-    z3: z3::Solver,
     encoder: Encoder,
     /// The facts that Z3 holds, and where each of its scopes starts among them.
     asserted: Vec<Rc<Link>>,
     scopes: Vec<usize>,
+    /// The budgets are divided by this.
+    thrift: u32,
     queries: u32,
     doubt: bool,
+    /// Whether any budget ran out before the present one was given.
+    strain: bool,
     /// Z3's count of resources when the proof started, and how many it has used since.
     start: u32,
     used: u32,
@@ -40,25 +47,21 @@ enum Answer<T> {
 }
 
 impl Solver {
-    pub fn new() -> Self {
-        let z3 = z3::Solver::new();
-        let mut params = Params::new();
-        params.set_u32("rlimit", QUERY_BUDGET);
-        // Otherwise Z3 answers an undecided query by starting over with a solver that runs on a clock.
-        params.set_u32("solver2_unknown", 0);
-        params.set_bool("ctrl_c", false);
-        // The newer arithmetic solver can run on for ever on nonlinear queries, whatever its budget.
-        params.set_u32("arith.solver", 2);
-        z3.set_params(&params);
+    /// A solver with this fraction of the budgets: 1 for all, 10 for a tenth.
+    pub fn new(thrift: u32) -> Self {
+        let mut z3 = Session::new(QUERY_BUDGET / thrift);
         z3.push();
+        let (start, encoder) = (z3.resources(), Encoder::new(z3));
+        let (asserted, scopes) = Default::default();
         Solver {
-            z3,
-            encoder: Encoder::default(),
-            asserted: Vec::new(),
-            scopes: Vec::new(),
+            encoder,
+            asserted,
+            scopes,
+            thrift,
             queries: 0,
             doubt: false,
-            start: 0,
+            strain: false,
+            start,
             used: 0,
             aside: None,
         }
@@ -66,13 +69,14 @@ impl Solver {
 
     /// Gives the next proof a budget of its own.
     pub fn start_proof(&mut self) {
+        self.strain = self.was_strained();
         (self.queries, self.doubt, self.start, self.used) = (0, false, self.resources(), 0);
         self.aside.iter_mut().for_each(|aside| aside.start_proof());
     }
 
     /// A solver for questions that do not depend on the path, so that this one can keep its stack.
     pub fn aside(&mut self) -> &mut Solver {
-        self.aside.get_or_insert_with(|| Box::new(Solver::new()))
+        self.aside.get_or_insert_with(|| Box::new(Solver::new(self.thrift)))
     }
 
     /// Whether a query of this proof ran out of budget, so that its failure may not be the program's fault.
@@ -80,13 +84,18 @@ impl Solver {
         self.doubt
     }
 
+    /// Whether any budget has ever run out.
+    pub fn was_strained(&self) -> bool {
+        self.strain || self.doubt || self.exhausted() || self.aside.as_ref().is_some_and(|aside| aside.was_strained())
+    }
+
     /// Casts doubt on a failure, unless the cases that it happens in are sure to exist.
     pub fn confirm(&mut self, facts: &Facts) {
-        self.doubt |= matches!(self.query(facts, Term::TRUE, None::<fn(&Model, &mut Encoder)>), Answer::Unknown);
+        self.doubt |= matches!(self.query(facts, Term::TRUE, None::<fn(&mut Encoder)>), Answer::Unknown);
     }
 
     pub fn exhausted(&self) -> bool {
-        self.queries >= MOST_QUERIES || self.used >= PROOF_BUDGET
+        self.queries >= MOST_QUERIES / self.thrift || self.used >= PROOF_BUDGET / self.thrift
     }
 
     /// About how much of Z3's budget this proof has used.
@@ -95,11 +104,7 @@ impl Solver {
     }
 
     fn resources(&self) -> u32 {
-        match self.z3.get_statistics().value("rlimit count") {
-            Some(StatisticsValue::UInt(count)) => count,
-            Some(StatisticsValue::Double(count)) => count as u64 as u32,
-            None => 0,
-        }
+        self.encoder.z3.resources()
     }
 
     pub fn proves(&mut self, facts: &Facts, goal: Term) -> bool {
@@ -108,7 +113,7 @@ impl Solver {
 
     /// False only if the facts rule the condition out.
     pub fn allows(&mut self, facts: &Facts, condition: Term) -> bool {
-        !matches!(self.query(facts, condition, None::<fn(&Model, &mut Encoder)>), Answer::Unsat)
+        !matches!(self.query(facts, condition, None::<fn(&mut Encoder)>), Answer::Unsat)
     }
 
     /// The condition, or a constant if the facts decide it.
@@ -151,9 +156,8 @@ impl Solver {
         if let [only] = conditions {
             return self.allows(facts, *only).then(|| vec![true]);
         }
-        let read = |model: &Model, encoder: &mut Encoder| -> Vec<bool> {
-            let holds = |&condition: &Term| model.eval(&encoder.condition(condition), true).and_then(|v| v.as_bool());
-            conditions.iter().map(holds).map(|value| value == Some(true)).collect()
+        let read = |model: &mut Encoder| -> Vec<bool> {
+            conditions.iter().map(|&condition| model.truth_of(condition) == Some(true)).collect()
         };
         match self.query(facts, Term::any(conditions.iter().copied()), Some(read)) {
             Answer::Unsat => None,
@@ -168,10 +172,10 @@ impl Solver {
 
     /// That the terms have the values of some one case that the facts allow.
     pub fn sample(&mut self, facts: &Facts, terms: &[Term]) -> Term {
-        let read = |model: &Model, encoder: &mut Encoder| {
+        let read = |model: &mut Encoder| {
             let pinned = |&term: &Term| match term.sort() {
-                Sort::Int => Some(term.equals(Term::int(model.eval(&encoder.integer(term), true)?.as_i128()?))),
-                Sort::Bool => Some(term.equals(Term::bool(model.eval(&encoder.condition(term), true)?.as_bool()?))),
+                Sort::Int => Some(term.equals(Term::int(model.number_of(term)?))),
+                Sort::Bool => Some(term.equals(Term::bool(model.truth_of(term)?))),
                 Sort::Permission | Sort::Fraction => None,
             };
             Term::all(terms.iter().filter_map(pinned).collect::<Vec<_>>())
@@ -182,24 +186,32 @@ impl Solver {
         }
     }
 
+    /// The value of an integer, if the facts allow just one.
+    pub fn only_value(&mut self, facts: &Facts, term: Term) -> Option<i128> {
+        let Answer::Sat(value) = self.query(facts, Term::TRUE, Some(|model: &mut Encoder| model.number_of(term)))
+        else {
+            return None;
+        };
+        value.flatten().filter(|&value| self.proves(facts, term.equals(Term::int(value))))
+    }
+
     /// Values that the facts allow together. Each in turn is the nearest to zero that is not negative if
-    /// it can be, so that a counterexample does not depend on Z3's version.
-    pub fn least_values(&mut self, facts: &Facts, terms: &[Term]) -> Vec<Option<String>> {
-        let mut facts = facts.clone();
+    /// it can be, so that a counterexample does not depend on Z3's version. The facts gain those values.
+    pub fn least_values(&mut self, facts: &mut Facts, terms: &[Term]) -> Vec<Option<String>> {
         let mut value_of = |&term: &Term| {
             let (value, shown) = match term.sort() {
                 Sort::Bool => {
-                    let truth = !self.allows(&facts, term.not());
+                    let truth = !self.allows(facts, term.not());
                     (Term::bool(truth), truth.to_string())
                 }
                 Sort::Int => {
-                    let value = self.least_integer(&facts, term)?;
+                    let value = self.least_integer(facts, term)?;
                     (Term::int(value), value.to_string())
                 }
                 Sort::Permission | Sort::Fraction => return None,
             };
             facts.assume(term.equals(value));
-            matches!(self.query(&facts, Term::TRUE, None::<fn(&Model, &mut Encoder)>), Answer::Sat(_)).then_some(shown)
+            matches!(self.query(facts, Term::TRUE, None::<fn(&mut Encoder)>), Answer::Sat(_)).then_some(shown)
         };
         terms.iter().map(&mut value_of).collect()
     }
@@ -209,7 +221,7 @@ impl Solver {
         let (sign, size) = if self.allows(facts, natural) { (1, term) } else { (-1, term.neg()) };
         let facts = facts.with(Term::int(0).at_most(size));
         let mut size_up_to = |bound: i128| {
-            let read = |model: &Model, encoder: &mut Encoder| model.eval(&encoder.integer(size), true)?.as_i128();
+            let read = |model: &mut Encoder| model.number_of(size);
             match self.query(&facts, size.at_most(Term::int(bound)), Some(read)) {
                 Answer::Sat(value) => value.flatten(),
                 Answer::Unsat | Answer::Unknown => None,
@@ -232,7 +244,7 @@ impl Solver {
         &mut self,
         facts: &Facts,
         condition: Term,
-        read: Option<impl FnOnce(&Model, &mut Encoder) -> T>,
+        read: Option<impl FnOnce(&mut Encoder) -> T>,
     ) -> Answer<Option<T>> {
         let refutation = condition.not();
         if condition == Term::FALSE || facts.links().take(8).any(|link| [refutation, Term::FALSE].contains(&link.fact))
@@ -248,19 +260,19 @@ impl Solver {
             self.used = self.resources().wrapping_sub(self.start);
         }
         self.follow(facts, condition);
-        self.z3.push();
-        self.z3.assert(self.encoder.condition(condition));
-        let answer = match self.z3.check() {
-            SatResult::Unsat => Answer::Unsat,
-            SatResult::Sat => Answer::Sat(read.and_then(|read| Some(read(&self.z3.get_model()?, &mut self.encoder)))),
-            SatResult::Unknown => {
+        self.encoder.z3.push();
+        self.encoder.assert(condition);
+        let answer = match self.encoder.z3.check() {
+            Check::Unsat => Answer::Unsat,
+            Check::Sat => Answer::Sat(read.map(|read| read(&mut self.encoder))),
+            Check::Unknown => {
                 let used = self.resources().wrapping_sub(self.start);
-                self.doubt |= used.wrapping_sub(self.used) >= QUERY_BUDGET;
+                self.doubt |= used.wrapping_sub(self.used) >= QUERY_BUDGET / self.thrift;
                 self.used = used;
                 Answer::Unknown
             }
         };
-        self.z3.pop(1);
+        self.encoder.z3.pop();
         answer
     }
 
@@ -275,7 +287,7 @@ impl Solver {
         }
         while self.asserted.len() > shared {
             self.asserted.truncate(self.scopes.pop().expect("every fact is in a scope"));
-            self.z3.pop(1);
+            self.encoder.z3.pop();
         }
         let start = self.asserted.len();
         let missing: Vec<_> = facts.links().take(facts.depth() - start).cloned().collect();
@@ -283,9 +295,9 @@ impl Solver {
             // Paths have just parted at `shared`, and are likely to do so again.
             if self.asserted.len() == start || self.asserted.len() == shared {
                 self.scopes.push(self.asserted.len());
-                self.z3.push();
+                self.encoder.z3.push();
             }
-            self.z3.assert(self.encoder.condition(link.fact));
+            self.encoder.assert(link.fact);
             self.asserted.push(link);
         }
     }

@@ -10,6 +10,8 @@ use std::cell::RefCell;
 const MOST_POINTS: usize = 48;
 const MOST_PERMISSION_ATOMS: usize = 10;
 
+thread_local!(pub(super) static KNOWN: RefCell<FastMap<Term, Term>> = RefCell::default());
+
 impl Term {
     pub fn exists(symbols: &[Term], mut body: Term) -> Term {
         let mut pending = body.mentioned(symbols);
@@ -38,7 +40,6 @@ impl Term {
 
     /// Whether this set of integers is not empty.
     pub fn has_member(self) -> Term {
-        thread_local!(static KNOWN: RefCell<FastMap<Term, Term>> = RefCell::default());
         KNOWN.with_borrow_mut(|known| *known.entry(self).or_insert_with(|| Term::exists(&[Term::INDEX], self)))
     }
 

@@ -1,6 +1,6 @@
 //! Symbolic values. Terms are interned, so equal ones are one number, and constructors simplify.
 //!
-//! The table belongs to the thread. Each run of the engine has a thread of its own, whose end frees it.
+//! The table belongs to the thread. Each proof starts it afresh.
 
 mod arithmetic;
 mod digits;
@@ -109,6 +109,12 @@ impl Term {
             table.nodes.push(Rc::new(Node { op: Op::Symbol, args: Vec::new(), sort, filter, youngest: term }));
             term
         })
+    }
+
+    /// Ends the meaning of every term that this thread has made.
+    pub fn forget_all() {
+        TABLE.set(Table::new());
+        eliminate::KNOWN.take();
     }
 
     /// How many terms this thread has made.

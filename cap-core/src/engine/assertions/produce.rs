@@ -61,9 +61,14 @@ impl<'p> Engine<'p> {
                         level.push(Pending { claim: otherwise.clone(), when: when.and(condition.not()), borrowed });
                     }
                     Claim::Leaf(leaf @ (Leaf::Fact(..) | Leaf::Content { .. }), _) => last.push((leaf.clone(), when)),
-                    Claim::Leaf(leaf, _) => {
+                    Claim::Leaf(leaf, label) => {
                         let mut leaf = leaf.clone();
                         leaf.for_each_term(&mut |term| *term = resolve(&state.regions, *term));
+                        if let Leaf::Chunk { key: Key::Cell, inputs, .. } = &leaf {
+                            self.journal.name(inputs[0], label);
+                        } else if let Leaf::Frozen { address, .. } = leaf {
+                            self.journal.name(address, label);
+                        }
                         guards |= matches!(leaf, Leaf::Guard { .. } | Leaf::Region { .. });
                         cells |= !matches!(leaf, Leaf::Guard { .. } | Leaf::Region { .. });
                         match (from, borrowed) {

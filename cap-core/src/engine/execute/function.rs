@@ -75,6 +75,7 @@ impl<'p> Engine<'p> {
         let named = || function.logical.iter().chain(&function.params).chain(&body.locals);
         let variables: Vec<_> = named().chain(&function.results).collect();
         let initial: Vec<_> = variables.iter().map(|var| Term::fresh(var.sort)).collect();
+        self.journal.start_body();
         self.activation = Activation {
             slots: Rc::new(named().enumerate().map(|(at, var)| (var.name.as_str(), at)).collect()),
             first_local: function.logical.len() + function.params.len(),
@@ -107,6 +108,7 @@ impl<'p> Engine<'p> {
             self.set_results(&mut state, &[]);
             jumps.push(Jump { target: Target::Return(body.end), state });
         }
+        self.outline_exits(jumps.iter().map(|jump| &jump.state));
         for Jump { target, state } in jumps {
             let Target::Return(span) = target else { unreachable!("labels are declared") };
             self.leave(function, state, &contract, span)?;
@@ -143,6 +145,11 @@ impl<'p> Engine<'p> {
         slot < self.activation.first_local
     }
 
+    /// Whether a variable with this value is an input or has been assigned.
+    pub(in crate::engine) fn is_set(&self, slot: usize, value: Term) -> bool {
+        self.is_input(slot) || self.activation.initial[slot] != value
+    }
+
     pub(super) fn set_results(&self, state: &mut State<'p>, values: &'p [Expr]) {
         let values = self.scope(state).eval_all(values);
         let results = &mut state.locals[self.activation.first_result..self.activation.variables.len()];
@@ -160,6 +167,6 @@ impl<'p> Engine<'p> {
         self.require_step(&state, function, contract.clone(), span)?;
         let ensures = contract.with_old(self.activation.entry.clone()).claim(&function.ensures);
         let blame = Blame::new(Code::Postcondition, span, format!("{} may break its postcondition", function.title));
-        self.establish(state, &Goal::new(ensures, blame)).map(drop)
+        self.establish_at_exit(state, Goal::new(ensures, blame))
     }
 }

@@ -4,6 +4,7 @@ use super::inference::Template;
 use super::{Jump, Paths, Target, land};
 use crate::Code;
 use crate::engine::assertions::{Goal, Producing, learn_region};
+use crate::engine::explain::{FIRST_ROUNDS, Purpose};
 use crate::engine::report::Blame;
 use crate::engine::state::{Heap, Hold, State, Tenure};
 use crate::engine::{Engine, Proof};
@@ -23,6 +24,9 @@ impl<'p> Engine<'p> {
             paths = self.block(&repetition.body, paths, &mut exits)?;
             paths.extend(land(&mut exits, Target::Continue(&repetition.label)));
         }
+        if self.journal.purpose == Purpose::FirstRounds {
+            self.first_rounds(repetition, span, std::mem::take(&mut paths), &mut exits)?;
+        }
         let looks_ahead = repetition.invariant.is_none() && is_local(&repetition.test);
         if looks_ahead {
             paths = self.look_ahead(repetition, paths, &mut exits)?;
@@ -34,6 +38,32 @@ impl<'p> Engine<'p> {
         let after = land(&mut exits, Target::Break(&repetition.label));
         jumps.append(&mut exits);
         Ok(after)
+    }
+
+    /// Follows real runs for a few rounds and drops the rest. That proves nothing, but what fails is no artefact.
+    fn first_rounds(
+        &mut self,
+        repetition: &'p Loop,
+        span: Span,
+        mut paths: Paths<'p>,
+        exits: &mut Vec<Jump<'p>>,
+    ) -> Proof<()> {
+        for round in 0..=FIRST_ROUNDS {
+            self.journal.round = round;
+            if let Some(invariant) = &repetition.invariant {
+                paths = self.run_each(paths, |engine, state| {
+                    let blame = Blame::new(Code::LoopInvariant, span, "");
+                    let goal = Goal::new(engine.scope(&state).claim(invariant), blame);
+                    engine.assert(state, &goal)
+                })?;
+            }
+            paths = self.block(&repetition.test, paths, exits)?;
+            if round < FIRST_ROUNDS {
+                paths = self.block(&repetition.body, paths, exits)?;
+                paths.extend(land(exits, Target::Continue(&repetition.label)));
+            }
+        }
+        Ok(())
     }
 
     /// Takes the test's exits at once, and returns the paths that will pass it, as they are before it.
@@ -74,6 +104,8 @@ impl<'p> Engine<'p> {
                 head.assume(self.eval(&head, fact));
             }
             self.take_invariant(&mut head, repetition, span)?;
+            self.journal.latest_loop = Some((span, repetition.invariant.is_some()));
+            self.note_done(&head);
             let (mut exits, mut paths) = (Vec::new(), vec![head]);
             paths = self.block(&repetition.test, paths, &mut exits)?;
             if looks_ahead {

@@ -47,6 +47,7 @@ impl<'p> Engine<'p> {
             }
             self.spend()?;
             paths = self.limit_paths(paths);
+            self.outline_before(stmt, &paths);
             paths = self.statement(stmt, paths, jumps)?;
         }
         Ok(paths)
@@ -69,7 +70,7 @@ impl<'p> Engine<'p> {
             StmtKind::Fence(order) => self.update_each(paths, |engine, state| engine.fence(state, *order)),
             StmtKind::Assert { assertion, code, message } => self.run_each(paths, |engine, state| {
                 let goal = Goal::new(engine.scope(&state).claim(assertion), Blame::new(*code, span, message));
-                Ok(engine.check(state, &goal)?.into_iter().map(|(_, restored)| restored).collect())
+                engine.assert(state, &goal)
             }),
             StmtKind::If(condition, then, otherwise) => {
                 let (taken, passed) = self.branch(paths, condition);
@@ -98,7 +99,9 @@ impl<'p> Engine<'p> {
                 self.run_each(paths, |engine, state| engine.free(state, address, length, what, span))
             }
             StmtKind::Access(access) => self.run_each(paths, |engine, state| engine.access(state, access, span)),
-            StmtKind::Call(call) => self.run_each(paths, |engine, state| engine.call(state, call, span)),
+            StmtKind::Call(call) => self.run_each(paths, |engine, state| {
+                engine.call(state, call, span).inspect(|paths| paths.iter().for_each(|state| engine.note_done(state)))
+            }),
             StmtKind::Fork(call) => self.run_each(paths, |engine, state| engine.fork(state, call, span)),
             StmtKind::Join { results, handle } => {
                 self.run_each(paths, |engine, state| engine.join(state, results, handle, span))
@@ -141,9 +144,27 @@ impl<'p> Engine<'p> {
     ) -> Proof<Paths<'p>> {
         let mut results = Vec::new();
         for state in paths {
-            results.extend(run(self, state)?);
+            self.journal.start_statement(&state);
+            match run(self, state) {
+                Ok(paths) => results.extend(paths),
+                Err(failure) => self.excuse(failure)?,
+            }
         }
         Ok(results)
+    }
+
+    fn assert(&mut self, mut state: State<'p>, goal: &Goal<'p>) -> Proof<Paths<'p>> {
+        let failure = match self.check(state.clone(), goal) {
+            Ok(outcomes) => return Ok(outcomes.into_iter().map(|(_, restored)| restored).collect()),
+            Err(failure) => failure,
+        };
+        self.excuse(failure)?;
+        // The search for more failures goes on in the cases where this one does not happen.
+        if goal.claim.any_leaf(|leaf| !matches!(leaf, Leaf::Fact(..))) {
+            return Ok(Vec::new());
+        }
+        self.produce(&mut state, &goal.claim.renewed(), Term::TRUE, Producing::Invariant);
+        Ok(vec![state])
     }
 
     fn branch(&mut self, paths: Paths<'p>, condition: &'p Expr) -> (Paths<'p>, Paths<'p>) {

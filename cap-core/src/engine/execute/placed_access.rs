@@ -2,6 +2,7 @@
 
 use super::Paths;
 use super::access::{Modification, is_sequential};
+use crate::engine::explain::Deed;
 use crate::engine::regions::{Change, Write};
 use crate::engine::report::Blame;
 use crate::engine::state::{Key, Known, State, Touch};
@@ -142,6 +143,7 @@ impl<'p> Engine<'p> {
 
     fn look(&mut self, mut state: State<'p>, site: Site<'_>, instant: &Instant, order: Order) -> Proof<State<'p>> {
         self.observe(&mut state, site.known, site.field, instant, Read { span: site.span, order });
+        self.note_deed(&state, &site.known.at(&instant.state), Deed::Read(site.field), site.span);
         self.note_look(&mut state, site.span)?;
         Ok(self.glimpse(state, site.known))
     }

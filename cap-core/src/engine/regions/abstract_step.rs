@@ -187,7 +187,7 @@ impl<'p> Engine<'p> {
         // The cases that the last round could not close.
         let mut hard = Term::TRUE;
         loop {
-            let steps = self.steps;
+            let steps_left = self.steps_left;
             let mut rest = None;
             if stuck.is_some() {
                 // One concrete case is far quicker to search than all of them, and is enough to fail.
@@ -212,7 +212,7 @@ impl<'p> Engine<'p> {
                 let is_goal = causes.first().is_some_and(|cause| cause.need.region.is_none());
                 causes.retain(|cause| !is_goal || cause.need.region.is_none());
             }
-            let affordable = (state.open.len() < USUALLY_OPENED || self.steps - steps < CHEAP_SEARCH)
+            let affordable = (state.open.len() < USUALLY_OPENED || steps_left - self.steps_left < CHEAP_SEARCH)
                 && self.solver.used() < self.patience;
             let next =
                 if affordable && state.open.len() < MOST_OPENED { self.most_helpful(&failed, &causes) } else { None };

@@ -33,7 +33,6 @@ pub(super) struct TypeInfo {
     pub finite: Option<Vec<Term>>,
     /// Conditions on `generic` that its clauses or the user's assertions mention.
     pub hints: Vec<Term>,
-    declared_hints: usize,
     pub summary: Summary,
     /// Whether others' actions are transitive, for each amount of its guards that this thread has held.
     transitive: FastMap<Vec<Term>, bool>,
@@ -88,7 +87,6 @@ impl TypeInfo {
             has_sum: has_sum(&declaration.guards),
             weak: false,
             finite,
-            declared_hints: hints.len(),
             hints,
             summary: Summary::default(),
             transitive: FastMap::default(),
@@ -98,12 +96,6 @@ impl TypeInfo {
     pub fn drop_hints_about(&mut self, symbols: &[Term]) {
         self.hints.retain(|hint| !hint.mentions(symbols));
         self.summary.forget_reach();
-    }
-
-    /// Forgets what the last function's assertions mentioned, so that no verdict depends on the order of items.
-    pub fn forget_hints(&mut self) {
-        self.hints.truncate(self.declared_hints);
-        self.summary = Summary::default();
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::fresh_params;
 use crate::engine::assertions::{Appetite, Attempt, Claim, Leaf, Role, Task};
+use crate::engine::explain::Deed;
 use crate::engine::report::Blame;
 use crate::engine::state::{Hold, Known, State};
 use crate::engine::weak::Step;
@@ -46,6 +47,10 @@ impl<'p> Engine<'p> {
         change: &Change<'p>,
         span: Span,
     ) -> Proof<Vec<State<'p>>> {
+        if let Change::Write(Write { field, value, is_store, .. }) = *change {
+            let deed = if is_store { Deed::Store(field, value) } else { Deed::Update(field, value) };
+            self.note_deed(&state, known, deed, span);
+        }
         let mut opened = state.clone();
         self.open(&mut opened, known);
         let mut candidates = self.candidate_actions(&state, known, change);
@@ -120,6 +125,7 @@ impl<'p> Engine<'p> {
             }
             results.push(result);
         }
+        results.iter().for_each(|result| self.note_done(result));
         Ok(results)
     }
 
@@ -207,6 +213,7 @@ impl<'p> Engine<'p> {
         for candidate in candidates {
             let action = candidate.action;
             let text = if self.solver.allows(&failure.facts, chosen(candidate, candidate.applies)) {
+                failure.lacks_resource = true;
                 let guards: Vec<_> = action.by.iter().map(|guard| format!("`{}`", guard.name)).collect();
                 format!("the action `{}` needs {}, which this thread may not hold", action.name, guards.join(" and "))
             } else {
