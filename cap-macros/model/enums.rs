@@ -32,12 +32,35 @@ pub mod option {
         pub fn get_or_insert(&mut self, value: T) -> &mut T { if self.is_none() { *self = Some(value); } self.as_mut().unwrap() }
         pub fn get_or_insert_with<F: FnOnce() -> T>(&mut self, make: F) -> &mut T { if self.is_none() { *self = Some(make()); } self.as_mut().unwrap() }
         pub fn take(&mut self) -> Option<T> { crate::mem::replace(self, None) }
+        pub fn take_if<F: FnOnce(&mut T) -> bool>(&mut self, test: F) -> Option<T> { if self.as_mut().is_some_and(test) { self.take() } else { None } }
+        pub fn inspect<F: FnOnce(&T)>(self, visit: F) -> Option<T> { if let Some(value) = &self { visit(value); } self }
+        pub fn xor(self, other: Option<T>) -> Option<T> {
+            match (self, other) { (Some(value), None) | (None, Some(value)) => Some(value), _ => None }
+        }
+        pub fn zip<U>(self, other: Option<U>) -> Option<(T, U)> { match (self, other) { (Some(left), Some(right)) => Some((left, right)), _ => None } }
+        pub fn as_deref<U>(&self) -> Option<&U> where T: crate::ops::Deref<Target = U> { match self { Some(value) => Some(&**value), None => None } }
+        pub fn as_deref_mut<U>(&mut self) -> Option<&mut U> where T: crate::ops::DerefMut<Target = U> { match self { Some(value) => Some(&mut **value), None => None } }
+        #[trusted] pub fn iter(&self) -> crate::iter::Iter<'_, &T> {}
         pub fn replace(&mut self, value: T) -> Option<T> { crate::mem::replace(self, Some(value)) }
     }
 
     impl<T> Option<&T> {
         pub fn copied(self) -> Option<T> { match self { Some(value) => Some(*value), None => None } }
     }
+
+    impl<T: Clone> Option<&T> {
+        pub fn cloned(self) -> Option<T> { match self { Some(value) => Some(T::clone(value)), None => None } }
+    }
+
+    impl<T> Option<Option<T>> {
+        pub fn flatten(self) -> Option<T> { match self { Some(inner) => inner, None => None } }
+    }
+
+    impl<T, E> Option<Result<T, E>> {
+        pub fn transpose(self) -> Result<Option<T>, E> { match self { Some(inner) => inner.map(Some), None => Ok(None) } }
+    }
+
+    impl<T> IntoIterator for Option<T> { type Item = T; type IntoIter = crate::iter::Iter<'any, T>; }
 }
 
 pub mod result {
@@ -61,5 +84,19 @@ pub mod result {
         pub fn map<U, F: FnOnce(T) -> U>(self, change: F) -> Result<U, E> { match self { Ok(value) => Ok(change(value)), Err(error) => Err(error) } }
         pub fn map_err<U, F: FnOnce(E) -> U>(self, change: F) -> Result<T, U> { match self { Ok(value) => Ok(value), Err(error) => Err(change(error)) } }
         pub fn and_then<U, F: FnOnce(T) -> Result<U, E>>(self, next: F) -> Result<U, E> { match self { Ok(value) => next(value), Err(error) => Err(error) } }
+        pub fn and<U>(self, next: Result<U, E>) -> Result<U, E> { match self { Ok(_) => next, Err(error) => Err(error) } }
+        pub fn or<U>(self, other: Result<T, U>) -> Result<T, U> { match self { Ok(value) => Ok(value), Err(_) => other } }
+        pub fn as_mut(&mut self) -> Result<&mut T, &mut E> { match *self { Ok(ref mut value) => Ok(value), Err(ref mut error) => Err(error) } }
+        pub fn is_err_and<F: FnOnce(E) -> bool>(self, test: F) -> bool { match self { Ok(_) => false, Err(error) => test(error) } }
+        pub fn map_or_else<U, D: FnOnce(E) -> U, F: FnOnce(T) -> U>(self, make: D, change: F) -> U { match self { Ok(value) => change(value), Err(error) => make(error) } }
+        pub fn inspect<F: FnOnce(&T)>(self, visit: F) -> Self { if let Ok(value) = &self { visit(value); } self }
+        pub fn inspect_err<F: FnOnce(&E)>(self, visit: F) -> Self { if let Err(error) = &self { visit(error); } self }
+        pub fn expect_err(self, message: &str) -> E { self.unwrap_err() }
+        pub fn unwrap_or_default(self) -> T where T: Default { match self { Ok(value) => value, Err(_) => T::default() } }
+        pub unsafe fn unwrap_unchecked(self) -> T { match self { Ok(value) => value, Err(_) => crate::hint::unreachable_unchecked() } }
+    }
+
+    impl<T, E> Result<Option<T>, E> {
+        pub fn transpose(self) -> Option<Result<T, E>> { match self { Ok(inner) => inner.map(Ok), Err(error) => Some(Err(error)) } }
     }
 }

@@ -2,6 +2,7 @@
 //
 // A function with a body is inlined. `#[intrinsic]` ones are lowered by the checker, `#[trusted]` ones are known by
 // their contract, and `#[foreign]` ones run unknown code, so they may also unwind. An `#[opaque]` type shows no fields.
+// An `#[everywhere]` trait is taken to hold of each type of the library; rustc refuses a use where it does not.
 
 pub mod prelude {
     pub use crate::boxed::Box;
@@ -9,12 +10,13 @@ pub mod prelude {
     pub use crate::cmp::{Eq, Ord, PartialEq, PartialOrd};
     pub use crate::convert::{From, Into, TryFrom, TryInto};
     pub use crate::default::Default;
+    pub use crate::iter::{DoubleEndedIterator, ExactSizeIterator, IntoIterator, Iterator};
     pub use crate::marker::{Copy, Send, Sized, Sync};
-    pub use crate::mem::drop;
+    pub use crate::mem::{align_of, drop, size_of};
     pub use crate::ops::{Drop, Fn, FnMut, FnOnce};
     pub use crate::option::Option::{self, None, Some};
     pub use crate::result::Result::{self, Err, Ok};
-    pub use crate::string::String;
+    pub use crate::string::{String, ToString};
     pub use crate::vec::Vec;
 }
 
@@ -47,6 +49,18 @@ mod intrinsics {
     /// Takes an element of an array for good.
     #[trusted] pub fn store<T: 'static>(element: T) {}
     #[foreign] pub fn print() {}
+    #[foreign] pub fn use_up<T>(value: T) {}
+    /// What `write!` does with its destination, and what `format_args!` makes.
+    #[foreign] pub fn write<W, R>(destination: &mut W) -> R {}
+    #[trusted] pub fn arguments() -> crate::fmt::Arguments<'static> {}
+    /// The coercions to a function pointer and to a `dyn` type.
+    #[trusted] pub fn function_pointer<F, P>(function: F) -> P {}
+    #[trusted] pub fn unsize<T, U>(value: &T) -> &U {}
+    #[trusted] pub fn unsize_mut<T, U>(value: &mut T) -> &mut U {}
+    #[trusted] pub fn unsize_box<T: 'static, U>(value: Box<T>) -> Box<U> {}
+    /// A fact that the library guarantees.
+    #[intrinsic] pub fn grant(fact: bool) {}
+    #[intrinsic] pub fn may_be_empty<T>() -> bool {}
     #[trusted] pub fn text() -> String {}
     #[trusted] #[ensures(result <= most)] pub fn up_to(most: u32) -> u32 {}
 
@@ -106,6 +120,17 @@ mod intrinsics {
             narrow(if rest >= 0 { rest } else if exact(other) < 0 { rest - exact(other) } else { rest + exact(other) })
         }
         pub fn abs(self) -> T { if exact(self) < 0 { -self } else { self } }
+        pub fn signum(self) -> T { narrow(if exact(self) < 0 { -1 } else if exact(self) == 0 { 0 } else { 1 }) }
+        pub fn is_positive(self) -> bool { exact(self) > 0 }
+        pub fn is_negative(self) -> bool { exact(self) < 0 }
+        #[trusted] #[ensures((result ==> self > 0) && (self == 1 || self == 2 ==> result))] pub fn is_power_of_two(self) -> bool {}
+        pub fn is_multiple_of(self, other: T) -> bool { if exact(other) == 0 { exact(self) == 0 } else { exact(self % other) == 0 } }
+        pub fn div_ceil(self, other: T) -> T { self / other + narrow(if exact(self % other) > 0 { 1 } else { 0 }) }
+        #[trusted] pub fn rotate_left(self, distance: u32) -> T {}
+        #[trusted] pub fn rotate_right(self, distance: u32) -> T {}
+        #[trusted] pub fn swap_bytes(self) -> T {}
+        pub fn max_value() -> T { greatest() }
+        pub fn min_value() -> T { least() }
     }
 
     impl u8 { pub fn abs_diff(self, other: u8) -> u8 { self.max(other) - self.min(other) } }
@@ -113,11 +138,6 @@ mod intrinsics {
     impl u32 { pub fn abs_diff(self, other: u32) -> u32 { self.max(other) - self.min(other) } }
     impl u64 { pub fn abs_diff(self, other: u64) -> u64 { self.max(other) - self.min(other) } }
     impl usize { pub fn abs_diff(self, other: usize) -> usize { self.max(other) - self.min(other) } }
-
-    impl str {
-        #[trusted] pub fn len(&self) -> usize {}
-        #[trusted] pub fn is_empty(&self) -> bool {}
-    }
 
     impl bool {
         pub fn then<T, F: FnOnce() -> T>(self, make: F) -> Option<T> { if self { Some(make()) } else { None } }
@@ -142,19 +162,57 @@ pub mod ops {
     pub trait Fn {}
     pub trait FnMut {}
     pub trait FnOnce {}
+    pub trait Add<R> { type Output; fn add<O>(self, other: R) -> O where Self: Add<R, Output = O>; }
+    pub trait Sub<R> { type Output; fn sub<O>(self, other: R) -> O where Self: Sub<R, Output = O>; }
+    pub trait Mul<R> { type Output; fn mul<O>(self, other: R) -> O where Self: Mul<R, Output = O>; }
+    pub trait Div<R> { type Output; fn div<O>(self, other: R) -> O where Self: Div<R, Output = O>; }
+    pub trait Rem<R> { type Output; fn rem<O>(self, other: R) -> O where Self: Rem<R, Output = O>; }
+    pub trait BitAnd<R> { type Output; fn bitand<O>(self, other: R) -> O where Self: BitAnd<R, Output = O>; }
+    pub trait BitOr<R> { type Output; fn bitor<O>(self, other: R) -> O where Self: BitOr<R, Output = O>; }
+    pub trait BitXor<R> { type Output; fn bitxor<O>(self, other: R) -> O where Self: BitXor<R, Output = O>; }
+
+    #[derive(Clone, Copy, PartialEq)] pub struct RangeFull;
+    #[derive(Clone, PartialEq)] pub struct Range<T> { pub start: T, pub end: T }
+    #[derive(Clone, PartialEq)] pub struct RangeFrom<T> { pub start: T }
+    /// Iterating may leave it empty with its ends as they are, so nothing is concluded from them.
+    #[opaque] #[derive(Clone)] pub struct RangeInclusive<T>;
+
+    impl<T: crate::intrinsics::Integer> Range<T> {
+        pub fn contains(&self, value: &T) -> bool { self.start <= *value && *value < self.end }
+        pub fn is_empty(&self) -> bool { self.end <= self.start }
+    }
+
+    impl<T> RangeInclusive<T> {
+        #[trusted] pub fn new(start: T, end: T) -> Self {}
+    }
+
+    impl<T> Iterator for Range<T> { type Item = T; }
+    impl<T> Iterator for RangeFrom<T> { type Item = T; }
+    impl<T> Iterator for RangeInclusive<T> { type Item = T; }
 }
 
 pub mod clone {
-    pub trait Clone { fn clone(&self) -> Self; }
+    pub trait Clone { fn clone(&self) -> Self; fn clone_from(&mut self, source: &Self); }
 }
 
 pub mod cmp {
     use crate::intrinsics::Integer;
 
-    pub trait PartialEq {}
-    pub trait Eq {}
-    pub trait PartialOrd {}
-    pub trait Ord {}
+    #[everywhere] pub trait PartialEq<R> { fn eq(&self, other: &R) -> bool; fn ne(&self, other: &R) -> bool; }
+    pub trait Eq: PartialEq {}
+    #[everywhere]
+    pub trait PartialOrd<R>: PartialEq {
+        fn partial_cmp(&self, other: &R) -> Option<Ordering>;
+        fn lt(&self, other: &R) -> bool;
+        fn le(&self, other: &R) -> bool;
+        fn gt(&self, other: &R) -> bool;
+        fn ge(&self, other: &R) -> bool;
+    }
+    pub trait Ord: PartialOrd {
+        fn cmp(&self, other: &Self) -> Ordering;
+        fn max(self, other: Self) -> Self;
+        fn min(self, other: Self) -> Self;
+    }
 
     #[derive(Clone, Copy, PartialEq)]
     pub enum Ordering { Less = -1, Equal = 0, Greater = 1 }
@@ -166,6 +224,8 @@ pub mod cmp {
 pub mod convert {
     use crate::intrinsics::{Integer, arbitrary, checked, exact, narrow};
     use crate::num::TryFromIntError;
+
+    #[derive(Clone, Copy, PartialEq)] pub enum Infallible {}
 
     pub trait From<T> { fn from(value: T) -> Self; }
     pub trait Into<T> { fn into(self) -> T; }
@@ -181,10 +241,33 @@ pub mod convert {
 
 pub mod num {
     #[opaque] #[derive(Clone, Copy)] pub struct TryFromIntError;
+
+    #[invariant(value != 0)] #[derive(Clone, Copy, PartialEq)] pub struct NonZero<T> { value: T }
+
+    pub type NonZeroU8 = NonZero<u8>;
+    pub type NonZeroU16 = NonZero<u16>;
+    pub type NonZeroU32 = NonZero<u32>;
+    pub type NonZeroU64 = NonZero<u64>;
+    pub type NonZeroUsize = NonZero<usize>;
+
+    impl<T: crate::intrinsics::Integer> NonZero<T> {
+        pub fn new(value: T) -> Option<Self> { if crate::intrinsics::exact(value) == 0 { None } else { Some(NonZero { value }) } }
+        pub unsafe fn new_unchecked(value: T) -> Self { Self::new(value).unwrap_unchecked() }
+        pub fn get(self) -> T { self.value }
+    }
+}
+
+pub mod hash {
+    #[everywhere] pub trait Hash { fn hash<H>(&self, state: &mut H); }
+}
+
+pub mod ffi {
+    #[opaque] pub struct c_void;
 }
 
 pub mod default {
     use crate::intrinsics::{Integer, narrow};
+    use crate::marker::PhantomData;
 
     pub trait Default { fn default() -> Self; }
 
@@ -192,11 +275,14 @@ pub mod default {
     impl Default for bool { fn default() -> bool { false } }
     impl<T> Default for *mut T { fn default() -> *mut T { crate::ptr::null_mut() } }
     impl<T> Default for Option<T> { fn default() -> Option<T> { None } }
+    impl<T> Default for PhantomData<T> { fn default() -> Self { PhantomData } }
+    impl Default for String { fn default() -> Self { String::new() } }
 }
 
 pub mod hint {
     pub fn spin_loop() {}
     pub fn black_box<T>(value: T) -> T { value }
+    pub unsafe fn assert_unchecked(condition: bool) { crate::intrinsics::demand(condition) }
     pub unsafe fn unreachable_unchecked() -> ! { crate::intrinsics::demand(false); crate::intrinsics::stop() }
 }
 
@@ -204,3 +290,15 @@ pub mod process {
     pub fn abort() -> ! { crate::intrinsics::stop() }
     pub fn exit(code: i32) -> ! { crate::intrinsics::stop() }
 }
+
+// The limits of the integers under their older names.
+pub mod u8 { pub const MIN: u8 = crate::intrinsics::least(); pub const MAX: u8 = crate::intrinsics::greatest(); }
+pub mod u16 { pub const MIN: u16 = crate::intrinsics::least(); pub const MAX: u16 = crate::intrinsics::greatest(); }
+pub mod u32 { pub const MIN: u32 = crate::intrinsics::least(); pub const MAX: u32 = crate::intrinsics::greatest(); }
+pub mod u64 { pub const MIN: u64 = crate::intrinsics::least(); pub const MAX: u64 = crate::intrinsics::greatest(); }
+pub mod usize { pub const MIN: usize = crate::intrinsics::least(); pub const MAX: usize = crate::intrinsics::greatest(); }
+pub mod i8 { pub const MIN: i8 = crate::intrinsics::least(); pub const MAX: i8 = crate::intrinsics::greatest(); }
+pub mod i16 { pub const MIN: i16 = crate::intrinsics::least(); pub const MAX: i16 = crate::intrinsics::greatest(); }
+pub mod i32 { pub const MIN: i32 = crate::intrinsics::least(); pub const MAX: i32 = crate::intrinsics::greatest(); }
+pub mod i64 { pub const MIN: i64 = crate::intrinsics::least(); pub const MAX: i64 = crate::intrinsics::greatest(); }
+pub mod isize { pub const MIN: isize = crate::intrinsics::least(); pub const MAX: isize = crate::intrinsics::greatest(); }

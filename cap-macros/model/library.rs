@@ -20,6 +20,7 @@ pub mod sync {
 
         #[intrinsic] pub fn fence(order: Ordering) {}
         pub fn compiler_fence(order: Ordering) { assert!(order != Ordering::Relaxed) }
+        pub fn spin_loop_hint() {}
 
         impl<T> Atomic<T> {
             pub fn new(value: T) -> Self { Atomic { value } }
@@ -127,6 +128,7 @@ pub mod thread {
     pub fn yield_now() {}
     // Parking may wake for no reason, so it orders nothing that a proof could use.
     pub fn park() {}
+    pub fn park_timeout(duration: crate::time::Duration) {}
     #[trusted] pub fn current() -> Thread {}
     #[trusted] pub fn panicking() -> bool {}
 
@@ -141,10 +143,12 @@ pub mod thread {
         #[trusted] pub fn join(self) -> Result<T, Payload> {}
     }
 
+    #[opaque] #[derive(Clone, Copy)] pub struct ThreadId;
     #[opaque] #[derive(Clone)] pub struct Thread;
 
     impl Thread {
         pub fn unpark(&self) {}
+        #[trusted] pub fn id(&self) -> ThreadId {}
     }
 }
 
@@ -155,18 +159,19 @@ pub mod time {
         #[trusted] pub fn from_secs(count: u64) -> Self {}
         #[trusted] pub fn from_millis(count: u64) -> Self {}
         #[trusted] pub fn from_micros(count: u64) -> Self {}
-    }
-}
-
-pub mod string {
-    #[opaque] #[derive(Clone)] pub struct String;
-
-    impl String {
-        #[trusted] pub fn new() -> Self {}
-        #[trusted] pub fn len(&self) -> usize {}
-        #[trusted] pub fn is_empty(&self) -> bool {}
+        #[trusted] pub fn from_nanos(count: u64) -> Self {}
     }
 
-    impl crate::ops::Deref for String { type Target = str; #[trusted] fn deref(&self) -> &str {} }
-    impl From<&str> for String { #[trusted] fn from(text: &str) -> Self {} }
+    #[opaque] #[derive(Clone, Copy)] pub struct Instant;
+
+    impl Instant {
+        #[trusted] pub fn now() -> Self {}
+        #[trusted] pub fn elapsed(&self) -> Duration {}
+    }
+
+    impl crate::ops::Add<Duration> for Instant { type Output = Instant; }
+    impl crate::ops::Sub<Instant> for Instant { type Output = Duration; }
+    impl crate::ops::Add<Duration> for Duration { type Output = Duration; }
+    impl crate::ops::Sub<Duration> for Duration { type Output = Duration; }
+    impl crate::ops::Mul<u32> for Duration { type Output = Duration; }
 }

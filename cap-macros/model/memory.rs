@@ -39,6 +39,9 @@ pub mod mem {
     use crate::intrinsics::{arbitrary, demand, duplicate, is_copy, overwrite, retype};
 
     pub fn drop<T>(value: T) {}
+    #[trusted] pub fn size_of<T>() -> usize {}
+    #[trusted] #[ensures(result > 0)] pub fn align_of<T>() -> usize {}
+    #[trusted] pub fn needs_drop<T>() -> bool {}
     #[intrinsic] pub fn forget<T>(value: T) {}
     pub fn replace<T>(place: &mut T, value: T) -> T { let old = duplicate(place); overwrite(place, value); old }
     pub fn swap<T>(left: &mut T, right: &mut T) { let old = replace(left, duplicate(right)); overwrite(right, old) }

@@ -1,6 +1,11 @@
 // Only the length of a sequence is known. Each read of an element gives some value of its type.
 
 pub mod slice {
+    use crate::intrinsics::{grant, may_be_empty};
+
+    pub type Iter<'a, T> = crate::iter::Iter<'a, &'a T>;
+    pub type IterMut<'a, T> = crate::iter::Iter<'a, &'a mut T>;
+
     /// `[T]`. A call never changes its length.
     pub struct Slice<T> { len: usize, items: crate::marker::PhantomData<T> }
 
@@ -8,8 +13,12 @@ pub mod slice {
         #[trusted] fn any(&self) -> &T {}
         #[trusted] fn any_mut(&mut self) -> &mut T {}
         #[trusted] fn shuffle(&mut self) {}
+        #[trusted] #[ensures(result.len == len)] fn part(&self, len: usize) -> &Self {}
+        #[trusted] #[ensures(result.len == len)] fn part_mut(&mut self, len: usize) -> &mut Self {}
+        #[trusted] #[ensures(result.0.len == at && result.1.len == old(self.len) - at)] fn halves(&mut self, at: usize) -> (&mut Self, &mut Self) {}
+        #[foreign] fn mingle(&mut self, other: &Self) {}
 
-        pub fn len(&self) -> usize { self.len }
+        pub fn len(&self) -> usize { grant(may_be_empty::<T>() || self.len <= isize::MAX as usize); self.len }
         pub fn is_empty(&self) -> bool { self.len == 0 }
         pub fn index(&self, index: usize) -> &T { assert!(index < self.len); self.any() }
         pub fn index_mut(&mut self, index: usize) -> &mut T { assert!(index < self.len); self.any_mut() }
@@ -21,6 +30,29 @@ pub mod slice {
         pub fn last(&self) -> Option<&T> { self.get(0) }
         pub fn swap(&mut self, first: usize, second: usize) { assert!(first < self.len && second < self.len); self.shuffle() }
         pub fn reverse(&mut self) { self.shuffle() }
+        pub fn first_mut(&mut self) -> Option<&mut T> { self.get_mut(0) }
+        pub fn last_mut(&mut self) -> Option<&mut T> { self.get_mut(0) }
+        /// `self[start..end]`, where no end is the length.
+        pub fn index_range(&self, start: usize, end: Option<usize>) -> &Self { self.part(self.width(start, end)) }
+        pub fn index_range_mut(&mut self, start: usize, end: Option<usize>) -> &mut Self { let len = self.width(start, end); self.part_mut(len) }
+        fn width(&self, start: usize, end: Option<usize>) -> usize {
+            let end = end.unwrap_or(self.len);
+            assert!(start <= end && end <= self.len);
+            end - start
+        }
+        pub fn split_at(&self, at: usize) -> (&Self, &Self) { assert!(at <= self.len); (self.part(at), self.part(self.len - at)) }
+        pub fn split_at_mut(&mut self, at: usize) -> (&mut Self, &mut Self) { assert!(at <= self.len); self.halves(at) }
+        pub fn copy_from_slice(&mut self, source: &Self) { assert!(self.len == source.len); self.mingle(source) }
+        pub fn clone_from_slice(&mut self, source: &Self) { self.copy_from_slice(source) }
+        #[trusted] pub fn iter(&self) -> Iter<'_, T> {}
+        #[trusted] pub fn iter_mut(&mut self) -> IterMut<'_, T> {}
+        #[foreign] pub fn contains(&self, value: &T) -> bool {}
+        #[foreign] pub fn fill(&mut self, value: T) {}
+        #[foreign] pub fn sort(&mut self) {}
+        #[foreign] pub fn sort_unstable(&mut self) {}
+        #[foreign] pub fn sort_by<F: FnMut(&T, &T) -> crate::cmp::Ordering>(&mut self, order: F) {}
+        #[foreign] pub fn sort_by_key<K, F: FnMut(&T) -> K>(&mut self, key: F) {}
+        #[foreign] #[ensures(result.len() == self.len)] pub fn to_vec(&self) -> Vec<T> {}
     }
 
     /// `[T; N]`.
@@ -30,16 +62,25 @@ pub mod slice {
         #[trusted] #[ensures(result.len == N)] fn view(&self) -> &Slice<T> {}
         #[trusted] #[ensures(result.len == N)] fn view_mut(&mut self) -> &mut Slice<T> {}
         pub fn len(&self) -> usize { N }
+        #[foreign] pub fn map<F: FnMut(T) -> U, U>(self, change: F) -> Array<U, N> {}
     }
 
     impl<T, const N: usize> crate::ops::Deref for Array<T, N> { type Target = Slice<T>; fn deref(&self) -> &Slice<T> { self.view() } }
     impl<T, const N: usize> crate::ops::DerefMut for Array<T, N> { fn deref_mut(&mut self) -> &mut Slice<T> { self.view_mut() } }
+
+    impl<T> IntoIterator for &Slice<T> { type Item = &'any T; type IntoIter = Iter<'any, T>; }
+    impl<T> IntoIterator for &mut Slice<T> { type Item = &'any mut T; type IntoIter = IterMut<'any, T>; }
+    impl<T, const N: usize> IntoIterator for &Array<T, N> { type Item = &'any T; type IntoIter = Iter<'any, T>; }
+    impl<T, const N: usize> IntoIterator for Array<T, N> { type Item = T; type IntoIter = crate::iter::Iter<'any, T>; }
+    impl<T> crate::iter::FromIterator for Box<Slice<T>> { type Element = T; }
 }
 
 pub mod vec {
     use crate::slice::Slice;
 
-    #[opaque] #[derive(Clone)] pub struct Vec<T> { items: Slice<T> }
+    pub type IntoIter<T> = crate::iter::Iter<'any, T>;
+
+    #[opaque] pub struct Vec<T> { items: Slice<T> }
 
     impl<T> Vec<T> {
         #[trusted] #[ensures(result.len() == 0)] pub fn new() -> Self {}
@@ -49,12 +90,96 @@ pub mod vec {
         #[trusted]
         #[ensures(result.is_some() == (old(self.len()) > 0) && self.len() == (old(self.len()) - 1).max(0))]
         pub fn pop(&mut self) -> Option<T> {}
+        #[foreign] #[ensures(self.len() == old(self.len()) + more.len())] pub fn extend_from_slice(&mut self, more: &Slice<T>) {}
+        #[foreign] #[ensures((*result).len() == self.len())] pub fn into_boxed_slice(self) -> Box<Slice<T>> {}
+        #[foreign] #[ensures(self.len() == old(self.len()).min(len))] pub fn truncate(&mut self, len: usize) {}
+        #[foreign] #[ensures(self.len() == len)] pub fn resize(&mut self, len: usize, value: T) {}
+        #[foreign] #[ensures(self.len() == old(self.len()))] pub fn reserve(&mut self, more: usize) {}
+        #[foreign] #[ensures(self.len() == old(self.len()))] pub fn shrink_to_fit(&mut self) {}
+        #[foreign] #[ensures(self.len() <= old(self.len()))] pub fn retain<F: FnMut(&T) -> bool>(&mut self, test: F) {}
+        #[foreign] #[ensures(self.len() >= old(self.len()))] pub fn extend<I>(&mut self, more: I) {}
+        #[foreign]
+        #[ensures(self.len() == old(self.len()) + old(other.len()) && other.len() == 0)]
+        pub fn append(&mut self, other: &mut Self) {}
+        #[trusted] #[ensures(result >= self.len())] pub fn capacity(&self) -> usize {}
+        #[foreign] #[ensures(self.len() == at && result.len() == old(self.len()) - at)] fn tail(&mut self, at: usize) -> Self {}
 
+        pub fn drain(&mut self, all: crate::ops::RangeFull) -> crate::iter::Iter<'any, T> { self.clear(); crate::iter::empty() }
+        pub fn insert(&mut self, index: usize, value: T) { assert!(index <= self.len()); self.push(value) }
+        pub fn split_off(&mut self, at: usize) -> Self { assert!(at <= self.len()); self.tail(at) }
+        pub fn remove(&mut self, index: usize) -> T { assert!(index < self.len()); self.pop().unwrap() }
+        pub fn swap_remove(&mut self, index: usize) -> T { self.remove(index) }
         pub fn len(&self) -> usize { self.items.len() }
         pub fn is_empty(&self) -> bool { self.items.is_empty() }
         pub fn as_slice(&self) -> &Slice<T> { &self.items }
+        pub fn as_mut_slice(&mut self) -> &mut Slice<T> { &mut self.items }
     }
 
     impl<T> crate::ops::Deref for Vec<T> { type Target = Slice<T>; fn deref(&self) -> &Slice<T> { &self.items } }
     impl<T> crate::ops::DerefMut for Vec<T> { fn deref_mut(&mut self) -> &mut Slice<T> { &mut self.items } }
+    impl<T> Clone for Vec<T> { #[foreign] #[ensures(result.len() == self.len())] fn clone(&self) -> Self {} }
+    impl<T> Default for Vec<T> { fn default() -> Self { Vec::new() } }
+    impl<T> IntoIterator for Vec<T> { type Item = T; type IntoIter = crate::iter::Iter<'any, T>; }
+    impl<T> IntoIterator for &Vec<T> { type Item = &'any T; type IntoIter = crate::slice::Iter<'any, T>; }
+    impl<T> IntoIterator for &mut Vec<T> { type Item = &'any mut T; type IntoIter = crate::slice::IterMut<'any, T>; }
+    impl<T> crate::iter::FromIterator for Vec<T> { type Element = T; }
+
+    /// `vec![value; len]`, and `vec![..]` of the elements of an array.
+    #[foreign] #[ensures(result.len() == len)] pub fn from_elem<T>(value: T, len: usize) -> Vec<T> {}
+    #[trusted] #[ensures(result.len() == N)] pub fn from_array<T, const N: usize>(elements: [T; N]) -> Vec<T> {}
+}
+
+pub mod collections {
+    use crate::slice::Slice;
+
+    pub mod vec_deque { pub use super::VecDeque; }
+
+    #[opaque] pub struct VecDeque<T> { items: Slice<T> }
+
+    impl<T> VecDeque<T> {
+        #[trusted] #[ensures(result.len() == 0)] pub fn new() -> Self {}
+        #[foreign] #[ensures(result.len() == 0)] pub fn with_capacity(capacity: usize) -> Self {}
+        #[foreign] #[ensures(self.len() == old(self.len()) + 1)] pub fn push_back(&mut self, value: T) {}
+        #[foreign] #[ensures(self.len() == 0)] pub fn clear(&mut self) {}
+        #[trusted]
+        #[ensures(result.is_some() == (old(self.len()) > 0) && self.len() == (old(self.len()) - 1).max(0))]
+        pub fn pop_back(&mut self) -> Option<T> {}
+        #[foreign] #[ensures(self.len() == old(self.len()).min(len))] pub fn truncate(&mut self, len: usize) {}
+        #[foreign] #[ensures(self.len() == len)] pub fn resize(&mut self, len: usize, value: T) {}
+        #[foreign] #[ensures(self.len() == old(self.len()))] pub fn reserve(&mut self, more: usize) {}
+        #[foreign] #[ensures(self.len() == old(self.len()))] pub fn shrink_to_fit(&mut self) {}
+        #[foreign] #[ensures(self.len() <= old(self.len()))] pub fn retain<F: FnMut(&T) -> bool>(&mut self, test: F) {}
+        #[foreign] #[ensures(self.len() >= old(self.len()))] pub fn extend<I>(&mut self, more: I) {}
+        #[foreign]
+        #[ensures(self.len() == old(self.len()) + old(other.len()) && other.len() == 0)]
+        pub fn append(&mut self, other: &mut Self) {}
+        #[trusted] #[ensures(result >= self.len())] pub fn capacity(&self) -> usize {}
+        #[foreign] #[ensures(self.len() == at && result.len() == old(self.len()) - at)] fn tail(&mut self, at: usize) -> Self {}
+
+        pub fn drain(&mut self, all: crate::ops::RangeFull) -> crate::iter::Iter<'any, T> { self.clear(); crate::iter::empty() }
+        pub fn insert(&mut self, index: usize, value: T) { assert!(index <= self.len()); self.push_back(value) }
+        pub fn split_off(&mut self, at: usize) -> Self { assert!(at <= self.len()); self.tail(at) }
+        pub fn remove(&mut self, index: usize) -> Option<T> { if index < self.len() { self.pop_back() } else { None } }
+        pub fn push_front(&mut self, value: T) { self.push_back(value) }
+        pub fn pop_front(&mut self) -> Option<T> { self.pop_back() }
+        pub fn len(&self) -> usize { self.items.len() }
+        pub fn is_empty(&self) -> bool { self.items.is_empty() }
+        pub fn get(&self, index: usize) -> Option<&T> { self.items.get(index) }
+        pub fn get_mut(&mut self, index: usize) -> Option<&mut T> { self.items.get_mut(index) }
+        pub fn front(&self) -> Option<&T> { self.get(0) }
+        pub fn front_mut(&mut self) -> Option<&mut T> { self.get_mut(0) }
+        pub fn back(&self) -> Option<&T> { self.get(0) }
+        pub fn back_mut(&mut self) -> Option<&mut T> { self.get_mut(0) }
+        pub fn swap(&mut self, first: usize, second: usize) { self.items.swap(first, second) }
+        pub fn contains(&self, value: &T) -> bool { self.items.contains(value) }
+        pub fn iter(&self) -> crate::slice::Iter<'_, T> { self.items.iter() }
+        pub fn iter_mut(&mut self) -> crate::slice::IterMut<'_, T> { self.items.iter_mut() }
+    }
+
+    impl<T> Clone for VecDeque<T> { #[foreign] #[ensures(result.len() == self.len())] fn clone(&self) -> Self {} }
+    impl<T> Default for VecDeque<T> { fn default() -> Self { VecDeque::new() } }
+    impl<T> IntoIterator for VecDeque<T> { type Item = T; type IntoIter = crate::iter::Iter<'any, T>; }
+    impl<T> IntoIterator for &VecDeque<T> { type Item = &'any T; type IntoIter = crate::slice::Iter<'any, T>; }
+    impl<T> IntoIterator for &mut VecDeque<T> { type Item = &'any mut T; type IntoIter = crate::slice::IterMut<'any, T>; }
+    impl<T> crate::iter::FromIterator for VecDeque<T> { type Element = T; }
 }

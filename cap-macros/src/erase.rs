@@ -70,6 +70,14 @@ impl Eraser<'_> {
     }
 
     fn function(&mut self, attributes: &mut Vec<Attribute>, signature: &syn::Signature, body: &mut Block) {
+        // A contract for another crate's function is there to be read, not called.
+        let is_extern = |attribute: &Attribute| {
+            self.is_annotation(attribute.path())
+                && matches!(&attribute.meta, syn::Meta::List(list) if list.tokens.to_string() == "extern")
+        };
+        if attributes.iter().any(is_extern) {
+            attributes.push(syn::parse_quote!(#[allow(dead_code, clippy::ptr_arg)]));
+        }
         self.attributes(attributes);
         self.visit_block_mut(body);
         let (imports, witness) = (std::mem::take(&mut self.imports), self.witness(signature.ident.span()));

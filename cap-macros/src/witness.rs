@@ -156,7 +156,7 @@ impl Names {
             CrateKind::Dependency => vec![String::new(), home.krate.name.clone()],
             CrateKind::Model
                 if home.name.as_deref().is_some_and(|module| {
-                    ["boxed", "vec", "string", "sync", "thread", "process"].contains(&module)
+                    ["boxed", "vec", "string", "sync", "thread", "process", "collections", "time"].contains(&module)
                 }) =>
             {
                 return self.allocating(home, name);
@@ -178,8 +178,8 @@ impl Names {
     /// An item that `core` lacks, from `std` or `alloc` as the crate has it.
     fn allocating(&self, home: &'static Module, name: &str) -> Option<TokenStream> {
         let declares = |item: &&syn::Item| matches!(item, syn::Item::ExternCrate(item) if item.ident == "alloc");
-        let has_alloc =
-            self.0.krate.root().items.iter().any(declares) && ["Box", "Vec", "String", "Arc"].contains(&name);
+        let has_alloc = self.0.krate.root().items.iter().any(declares)
+            && ["Box", "Vec", "VecDeque", "String", "Arc"].contains(&name);
         (has_alloc || !invocation().may_lack_std()).then(|| {
             path(
                 &[vec![String::new(), if has_alloc { "alloc" } else { "std" }.into()], home.path(), vec![name.into()]]
@@ -203,7 +203,13 @@ impl Names {
             Ty::Constant(value) => proc_macro2::Literal::i128_unsuffixed(*value).to_token_stream(),
             Ty::Adt(adt, _) if adt.is("Slice") || adt.is("Array") => quote!([#(#parts);*]),
             // These stand for more than one real type.
-            Ty::Adt(adt, _) if adt.is("TryFromIntError") || adt.is("Payload") => quote!(_),
+            Ty::Adt(adt, _)
+                if ["TryFromIntError", "Payload", "Iter", "Entries", "NamedEntries"]
+                    .iter()
+                    .any(|name| adt.is(name)) =>
+            {
+                quote!(_)
+            }
             Ty::Adt(adt, arguments) if adt.is("Atomic") => match &arguments[0] {
                 Ty::Ptr(_, target) => {
                     let target = self.ty(target);
@@ -219,9 +225,24 @@ impl Names {
                     quote!(::core::sync::atomic::#name)
                 }
             },
+            Ty::Adt(adt, _) if adt.generics.const_params().any(|param| crate::syntax::text(&param.ty) == "bool") => {
+                self.with_truths(adt, ty)
+            }
             Ty::Adt(adt, _) => self.adt(adt).map_or(quote!(_), |name| quote!(#name<#(#parts),*>)),
             _ => quote!(_),
         }
+    }
+
+    /// A type whose constants 0 and 1 may stand for truth values.
+    fn with_truths(&self, adt: &'static Adt, ty: &Ty) -> TokenStream {
+        let params = adt.generics.params.iter().zip(ty.arguments()).filter_map(|pair| match pair {
+            (_, Ty::Lifetime(_)) => None,
+            (syn::GenericParam::Const(param), Ty::Constant(value)) if crate::syntax::text(&param.ty) == "bool" => {
+                Some((*value != 0).to_token_stream())
+            }
+            (_, argument) => Some(self.ty(argument)),
+        });
+        self.adt(adt).map_or(quote!(_), |name| quote!(#name<#(#params),*>))
     }
 
     fn adt(&self, adt: &'static Adt) -> Option<TokenStream> {
@@ -377,7 +398,14 @@ impl VisitMut for Witness {
 
     fn visit_type_mut(&mut self, _ty: &mut syn::Type) {}
 
-    fn visit_attribute_mut(&mut self, _attribute: &mut syn::Attribute) {}
+    fn visit_item_mut(&mut self, _item: &mut syn::Item) {}
+
+    fn visit_expr_const_mut(&mut self, _block: &mut syn::ExprConst) {}
+
+    // A wrapped expression can have no attribute, and the copy is exempt from lints already.
+    fn visit_attributes_mut(&mut self, attributes: &mut Vec<syn::Attribute>) {
+        attributes.retain(|attribute| !crate::syntax::is_inert(attribute));
+    }
 
     fn visit_block_mut(&mut self, block: &mut syn::Block) {
         for mut statement in std::mem::take(&mut block.stmts) {

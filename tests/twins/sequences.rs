@@ -16,7 +16,7 @@ fn search(items: &[u32], wanted: u32) -> Option<usize> {
     while low < high {
     //~ CAP205 < => <= @ items[middle] ==
         let middle = low + (high - low) / 2;
-        //~ CAP204 low + (high - low) / 2 => (low + high) / 2
+        //~ CAP204 low + (high - low) / 2 => (low + high + high) / 3
         if items[middle] == wanted { return Some(middle); }
         if items[middle] < wanted { low = middle + 1 } else { high = middle }
     }

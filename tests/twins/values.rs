@@ -213,12 +213,11 @@ fn f() -> u8 {
 #[verify]
 fn f(x: u8) -> u8 {
     x
-    //~ CAP103 x => [x][..1].len() as u8
-    //~ CAP103 x => (x as f32 * 2.0) as u8
-    //~ CAP103 x => vec![x].len() as u8
-    //~ CAP103 x => { let g = || x; g() }
+    //~ CAP103 x => { let [y] = [x]; y }
+    //~ CAP103 x => { let _ = async {}; x }
+    //~ CAP103 x => { thread_local!(static Y: u8 = 0); x }
     //~ CAP113 x => x.reverse_bits()
-    //~ CAP113 x => unsafe { std::mem::transmute(x) }
+    //~ CAP113 x => unsafe { std::mem::zeroed() }
 }
 
 // case: the base of a struct, and destructuring assignment

@@ -10,6 +10,9 @@ use crate::world::{Owner, name_of};
 impl Inference {
     pub(super) fn call(&mut self, call: &syn::ExprCall, expected: Option<&Ty>, span: Span) -> Result<Expr> {
         if let syn::Expr::Path(path) = &*call.func {
+            if let Some(found) = self.outside_call(path, &call.args, expected, span)? {
+                return Ok(found);
+            }
             match self.named(path)? {
                 Named::Function(instance) => {
                     return self.apply(instance, None, call.args.iter().collect(), expected, span);
@@ -40,11 +43,23 @@ impl Inference {
                 .iter()
                 .find(|closure| closure.0 == label)
                 .map(|closure| (closure.1.clone(), closure.2.clone())),
-            ty => self.generics.bounds.iter().filter(|bound| bound.ty == ty).find_map(|bound| bound.call.clone()),
+            Ty::Ref(_, _, target) => self.callable(&target),
+            ty => ty.signature().or_else(|| {
+                self.generics.bounds.iter().filter(|bound| bound.ty == ty).find_map(|bound| bound.call.clone())
+            }),
         }
     }
 
-    pub(super) fn method_call(&mut self, call: &syn::ExprMethodCall, span: Span) -> Result<Expr> {
+    pub(super) fn method_call(
+        &mut self,
+        call: &syn::ExprMethodCall,
+        expected: Option<&Ty>,
+        span: Span,
+    ) -> Result<Expr> {
+        if let Some(test) = range_test(call) {
+            return self.expr(&test, None);
+        }
+
         let mut receiver = self.expr(&call.receiver, None)?;
         let (name, first) = (name_of(&call.method), self.known(&receiver.ty, receiver.span)?);
         let own = call.turbofish.as_ref().map_or(Ok(Vec::new()), |list| self.scope.angled(list))?;
@@ -59,21 +74,29 @@ impl Inference {
                 adjustments.push((None, Ty::Ptr(false, target.clone())));
             }
             for (borrow, adjusted) in adjustments {
-                let Some((function, types)) = self.method(&name, &adjusted)? else { continue };
-                let instance = self.instance(function, types, own)?;
+                let instance = match (self.contracted_method(&name, &adjusted), self.method(&name, &adjusted)?) {
+                    (Some(instance), _) => instance,
+                    (None, Some((function, types))) => self.instance(function, types, own)?,
+                    (None, None) => continue,
+                };
                 let receiver = if let Some(mutable) = borrow { self.borrow(receiver, mutable) } else { receiver };
-                return self.apply(instance, Some(receiver), call.args.iter().collect(), None, span);
+                // Only the result says what a chain is collected into.
+                let expected = expected.filter(|_| ["collect", "sum", "product"].contains(&name.as_str()));
+                return self.apply(instance, Some(receiver), call.args.iter().collect(), expected, span);
             }
             // A type that the checker cannot see all of may have the method itself.
             let is_partly_known = ty.adt().is_some_and(|adt| {
-                adt.module.is_model() && ty.is_opaque() && !["Arc", "Array", "Vec"].iter().any(|name| adt.is(name))
+                adt.module.is_model()
+                    && ty.is_opaque()
+                    && !["Arc", "Array", "Vec", "String"].iter().any(|name| adt.is(name))
             });
             if is_partly_known || self.deref_target(&ty).is_none() {
                 break;
             }
+
             receiver = self.deref(receiver)?;
         }
-        Err(no_method(&first, &call.method))
+        self.unknown_method(receiver, call, span)?.ok_or_else(|| no_method(&first, &call.method))
     }
 
     /// The method whose `self` has this type, with the types of its `impl`. An inherent one comes first.
@@ -122,14 +145,17 @@ impl Inference {
         }
         let output = signature.output.substitute(&substitution);
         // A pointer may yet be coerced, so the expected type says nothing sure of it.
-        if let Some(expected) = expected.filter(|expected| self.table.resolve(expected).adt().is_some()) {
+        let is_sure = |ty: &Ty| ty.adt().is_some() && !ty.inside("Box").is_some_and(Ty::is_object);
+        if let Some(expected) = expected.filter(|expected| is_sure(&self.table.resolve(expected))) {
             self.table.attempt(|table| table.unify(&output, expected).then_some(()));
         }
         let (mut arguments, mut inputs) = (Vec::new(), signature.inputs.iter());
         if let Some((receiver, input)) = receiver.and_then(|receiver| Some((receiver, inputs.next()?))) {
             arguments.push(self.coerce(receiver, &input.substitute(&substitution))?);
         }
+        let mut bindings = signature.generics.bindings.clone();
         for (syntax, input) in written.into_iter().zip(inputs) {
+            self.solve_bindings(&mut bindings, &substitution);
             let ty = input.substitute(&substitution);
             let call = signature
                 .generics
@@ -146,11 +172,26 @@ impl Inference {
             arguments.push(self.coerce(argument, &ty)?);
         }
         self.choose_impl(&instance)?;
+        self.solve_bindings(&mut bindings, &substitution);
         Ok(Expr { kind: Kind::Call(instance, arguments), ty: output, span })
     }
 
+    /// Learns the associated types that a callee's bounds name, as far as the types that they belong to are known.
+    pub(super) fn solve_bindings(&mut self, bindings: &mut Vec<(Ty, String, Ty)>, substitution: &[(String, Ty)]) {
+        bindings.retain(|(base, name, value)| {
+            let base = self.table.resolve(&base.substitute(substitution));
+            let is_open = matches!(base, Ty::Unknown(_));
+            let found = base.associated(name, &self.generics).erased();
+            // An iterator's items are known only as its projection, but a collection that is not in the model says nothing.
+            if !is_open && (name != "Element" || !matches!(found, Ty::Projection(..))) {
+                self.table.attempt(|table| table.unify(&found, &value.substitute(substitution)).then_some(()));
+            }
+            is_open
+        });
+    }
+
     /// Learns what it can from the only `impl` that a trait's method can come from.
-    fn choose_impl(&mut self, instance: &Instance) -> Result<()> {
+    pub(super) fn choose_impl(&mut self, instance: &Instance) -> Result<()> {
         let Owner::Trait(of) = instance.function.owner else { return Ok(()) };
         let actual =
             self.table.resolve(&Ty::Tuple(instance.types[..instance.function.signature()?.inherited].to_vec()));
@@ -172,7 +213,7 @@ impl Inference {
         Ok(())
     }
 
-    fn function_argument(&mut self, syntax: &syn::Expr, inputs: Vec<Ty>, output: Ty) -> Result<Expr> {
+    pub(super) fn function_argument(&mut self, syntax: &syn::Expr, inputs: Vec<Ty>, output: Ty) -> Result<Expr> {
         let span = syntax.span();
         match syntax {
             syn::Expr::Closure(closure) => return self.closure(closure, inputs, output),
@@ -191,7 +232,7 @@ impl Inference {
         Ok(argument)
     }
 
-    fn closure(&mut self, closure: &syn::ExprClosure, inputs: Vec<Ty>, output: Ty) -> Result<Expr> {
+    pub(super) fn closure(&mut self, closure: &syn::ExprClosure, inputs: Vec<Ty>, output: Ty) -> Result<Expr> {
         let span = closure.span();
         if closure.asyncness.is_some() || closure.inputs.len() != inputs.len() {
             return unsupported(span, "this kind of closure");
@@ -201,6 +242,7 @@ impl Inference {
             self.equate(&written, &output, span)?;
         }
         let (first_local, diverges) = (self.locals.len(), self.diverges);
+        let is_constant = std::mem::take(&mut self.is_constant);
         let label = self.enter(TargetKind::Function, None, output.clone());
         let (params, value) = self.scoped(|this| {
             let params =
@@ -208,9 +250,22 @@ impl Inference {
             Ok((params, this.coerced(&closure.body, &output)?))
         })?;
         self.targets.pop();
-        self.diverges = diverges;
+        (self.diverges, self.is_constant) = (diverges, is_constant);
         self.closures.push((label, inputs, output));
         let closure = Closure { params, label, value, first_local, moves: closure.capture.is_some() };
         Ok(Expr { kind: Kind::Closure(Box::new(closure)), ty: Ty::Closure(label), span })
     }
+}
+
+/// `(low..=high).contains(&value)` as comparisons, if all three are names or literals.
+fn range_test(call: &syn::ExprMethodCall) -> Option<syn::Expr> {
+    use crate::syntax::bare;
+    let (syn::Expr::Range(range), Some(syn::Expr::Reference(value))) = (bare(&call.receiver), call.args.first()) else {
+        return None;
+    };
+    let (start, end, value) = (range.start.as_ref()?, range.end.as_ref()?, &value.expr);
+    let is_plain = |expr: &syn::Expr| matches!(bare(expr), syn::Expr::Path(_) | syn::Expr::Lit(_));
+    let is_closed = matches!(range.limits, syn::RangeLimits::Closed(_));
+    (call.method == "contains" && is_closed && [start, end, value].into_iter().all(|part| is_plain(part)))
+        .then(|| syn::parse_quote_spanned!(call.method.span()=> ((#start) <= #value) & (#value <= (#end))))
 }

@@ -6,7 +6,11 @@ use crate::types::{Instance, model_trait};
 pub const MOST_DEREFS: usize = 16;
 
 impl Inference {
-    pub(super) fn coerce(&mut self, mut expr: Expr, wanted: &Ty) -> Result<Expr> {
+    pub(super) fn coerce(&mut self, expr: Expr, wanted: &Ty) -> Result<Expr> {
+        let mut expr = match self.unsize(expr, wanted)? {
+            Ok(object) => return Ok(object),
+            Err(expr) => expr,
+        };
         let span = expr.span;
         let cast = |expr| Expr { kind: Kind::Cast(Box::new(expr)), ty: wanted.clone(), span };
         match (self.table.resolve(&expr.ty), self.table.resolve(wanted)) {
@@ -42,9 +46,7 @@ impl Inference {
         match self.table.resolve(ty) {
             Ty::Ptr(..) | Ty::Unknown(_) => None,
             ty if ty.pointee().is_some() => ty.pointee().cloned(),
-            ty => ty
-                .implements(model_trait("Deref"), &self.generics)
-                .then(|| Ty::Projection(Box::new(ty), "Target".into()).normalized()),
+            ty => ty.implements(model_trait("Deref"), &self.generics).then(|| ty.associated("Target", &self.generics)),
         }
     }
 
@@ -98,13 +100,16 @@ impl Inference {
                     arguments[0].ty = Ty::reference(true, instance.types[0].clone());
                 }
                 (Kind::Call(instance, arguments), _)
-                    if instance.function.module.is_model() && instance.function.name == "index" =>
+                    if instance.function.module.is_model()
+                        && ["index", "index_range"].contains(&instance.function.name.as_str()) =>
                 {
                     if let Kind::Borrow(slice) = &mut arguments[0].kind {
                         self.make_mutable(slice);
                         arguments[0].ty = Ty::reference(true, slice.ty.clone());
                     }
-                    if let Ok(Some((function, _))) = self.method("index_mut", &arguments[0].ty) {
+                    if let Ok(Some((function, _))) =
+                        self.method(&format!("{}_mut", instance.function.name), &arguments[0].ty)
+                    {
                         (instance.function, base.ty) = (function, Ty::reference(true, place.ty.clone()));
                     }
                 }

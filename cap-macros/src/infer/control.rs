@@ -46,9 +46,14 @@ impl Inference {
                 match statement {
                     syn::Stmt::Local(local) => statements.push(this.declaration(local)?),
                     syn::Stmt::Item(item) if is_outermost && !matches!(item, syn::Item::Macro(_)) => {}
-                    syn::Stmt::Item(syn::Item::Use(_)) => {}
+                    syn::Stmt::Item(item)
+                        if matches!(item, syn::Item::Use(_) | syn::Item::Impl(_)) || this.is_only_of_its_name(item) => {
+                    }
                     syn::Stmt::Item(item) => {
-                        return unsupported(item.span(), "an item in an inner block, or a macro definition");
+                        return unsupported(
+                            item.span(),
+                            "an item in an inner block that hides another name, or a macro definition",
+                        );
                     }
                     syn::Stmt::Expr(expr, None) if is_last => tail = Some(this.expr(expr, expected)?),
                     syn::Stmt::Expr(expr, _) => statements.push(Stmt::Expr(this.expr(expr, None)?)),
@@ -69,6 +74,25 @@ impl Inference {
         let ty = tail.as_ref().map_or(if self.diverges { Ty::Never } else { Ty::UNIT }, |tail| tail.ty.clone());
         self.diverges |= diverged;
         Ok(Expr { kind: Kind::Block(statements, tail.map(Box::new)), ty, span: block.brace_token.span.join() })
+    }
+
+    /// Whether an item of an inner block can be taken for one of the whole body.
+    fn is_only_of_its_name(&self, item: &syn::Item) -> bool {
+        use crate::world::{Definition, Namespace};
+        let name = match item {
+            syn::Item::Const(item) => &item.ident,
+            syn::Item::Static(item) => &item.ident,
+            syn::Item::Struct(item) => &item.ident,
+            syn::Item::Enum(item) => &item.ident,
+            syn::Item::Fn(item) => &item.sig.ident,
+            _ => return false,
+        };
+        let (path, module) = (name.clone().into(), self.scope.module);
+        self.locals.iter().all(|local| local.name != Some(name.to_string()))
+            && [Namespace::Type, Namespace::Value].into_iter().all(|space| {
+                module.parent.is_some_and(|outer| outer.resolve(&path, space).is_none())
+                    && !matches!(module.resolve(&path, space), Some(Definition::Foreign(_)))
+            })
     }
 
     fn declaration(&mut self, local: &syn::Local) -> Result<Stmt> {
@@ -150,7 +174,9 @@ impl Inference {
 
     pub(super) fn repeat(&mut self, syntax: &syn::Expr, expected: Option<&Ty>, span: Span) -> Result<Expr> {
         let (attributes, name, block, ty) = match syntax {
-            syn::Expr::ForLoop(repeated) if as_range(&repeated.expr).is_none() => return self.over_indices(repeated),
+            syn::Expr::ForLoop(repeated) if as_range(&repeated.expr).is_none_or(|(range, _)| range.end.is_none()) => {
+                return self.over_items(repeated);
+            }
             syn::Expr::Loop(repeated) => (&repeated.attrs, &repeated.label, &repeated.body, self.result(expected)),
             syn::Expr::While(repeated) => (&repeated.attrs, &repeated.label, &repeated.body, Ty::UNIT),
             syn::Expr::ForLoop(repeated) => (&repeated.attrs, &repeated.label, &repeated.body, Ty::UNIT),

@@ -15,7 +15,11 @@ impl Inference {
         let expr = match syntax {
             E::Paren(inner) => self.expr(&inner.expr, expected)?,
             E::Group(inner) => self.expr(&inner.expr, expected)?,
+            E::Lit(syn::ExprLit { lit: syn::Lit::Float(number), .. }) => self.float(number.suffix(), expected, span),
             E::Lit(literal) => self.literal(&literal.lit)?,
+            E::Path(_) | E::Closure(_) if self.is_function_pointer(syntax, expected) => {
+                self.function_pointer(syntax, expected)?
+            }
             E::Path(path) => self.value_path(path)?,
             E::Field(field) => self.field(field, span)?,
             E::Unary(unary) => self.unary(unary, span)?,
@@ -35,9 +39,14 @@ impl Inference {
             }
             E::Struct(literal) => self.struct_literal(literal, expected, span)?,
             E::Call(call) => self.call(call, expected, span)?,
-            E::MethodCall(call) => self.method_call(call, span)?,
+            E::MethodCall(call) => self.method_call(call, expected, span)?,
             E::Block(block) => self.marked_block(&block.attrs, block.label.as_ref(), &block.block, expected)?,
-            E::Unsafe(block) => self.marked_block(&block.attrs, None, &block.block, expected)?,
+            E::Unsafe(block) => {
+                let outer = std::mem::replace(&mut self.is_unsafe, true);
+                let value = self.marked_block(&block.attrs, None, &block.block, expected);
+                self.is_unsafe = outer;
+                value?
+            }
             E::If(choice) => self.choice(choice, expected, span)?,
             E::Let(test) => {
                 let mut place = self.place(&test.expr)?;
@@ -57,15 +66,24 @@ impl Inference {
             }
             E::Try(attempt) => self.question_mark(attempt, span)?,
             E::Macro(call) => self.macro_call(&call.mac)?,
-            E::Closure(_) => return unsupported(span, "a closure that is not an argument of a call"),
+            E::Closure(closure) => {
+                let (inputs, output) =
+                    (closure.inputs.iter().map(|_| self.table.fresh()).collect(), self.table.fresh());
+                self.closure(closure, inputs, output)?
+            }
             E::Array(array) => {
                 self.array(array.elems.iter().collect(), Ty::Constant(array.elems.len() as i128), expected, span)?
             }
             E::Repeat(array) => self.array(vec![&array.expr], self.scope.constant(&array.len)?, expected, span)?,
             E::Index(element) => self.index(element, span)?,
-            E::Range(_) => return unsupported(span, "a range outside the head of a `for` loop"),
+            E::Range(range) => self.range_value(range, span)?,
             E::Async(_) | E::Await(_) => return unsupported(span, "`async` code"),
-            E::Const(_) => return unsupported(span, "`const` blocks"),
+            E::Const(block) => {
+                let outer = std::mem::replace(&mut self.is_constant, true);
+                let value = self.block(&block.block, expected, false);
+                self.is_constant = outer;
+                value?
+            }
             _ => return unsupported(span, format!("the expression `{}`", text(syntax))),
         };
         if matches!(
@@ -88,7 +106,7 @@ impl Inference {
             ($($kind:ident)*) => { match syntax { $(E::$kind(expr) => &expr.attrs[..],)* _ => &[] } };
         }
         let attributes = attributes_of!(Paren Group Lit Path Field Unary Binary Assign Reference RawAddr Cast Tuple Struct
-            Call MethodCall Block Unsafe If Let Match Loop While ForLoop Break Return Continue Try Macro Array Repeat Index);
+            Call MethodCall Block Unsafe If Let Match Loop While ForLoop Break Return Continue Try Macro Array Repeat Index Closure Range Const);
         let allowed = match syntax {
             E::Loop(_) | E::While(_) | E::ForLoop(_) => Some("invariant"),
             E::Block(_) | E::Unsafe(_) => Some("atomic"),
@@ -166,7 +184,7 @@ impl Inference {
     }
 
     /// Operators look through references to their operands.
-    fn scalar(&mut self, mut operand: Expr) -> Result<Expr> {
+    pub(super) fn scalar(&mut self, mut operand: Expr) -> Result<Expr> {
         while matches!(self.table.resolve(&operand.ty), Ty::Ref(..)) {
             operand = self.deref(operand)?;
         }
@@ -184,7 +202,10 @@ impl Inference {
             return Ok(Expr { kind: Kind::Binary(op, Box::new(left), Box::new(right)), ty: Ty::Bool, span });
         }
         let left = self.expr(left, None)?;
-        let left = self.scalar(left)?;
+        let left = match self.overloaded(op, left, right, span)? {
+            Ok(call) => return Ok(call),
+            Err(left) => self.scalar(left)?,
+        };
         let right = self.operand(op, &left.ty, right)?;
         let compares =
             matches!(op, BinOp::Eq(_) | BinOp::Ne(_) | BinOp::Lt(_) | BinOp::Le(_) | BinOp::Gt(_) | BinOp::Ge(_));
@@ -208,7 +229,7 @@ impl Inference {
     }
 
     fn operand(&mut self, op: BinOp, left: &Ty, syntax: &syn::Expr) -> Result<Expr> {
-        let right = self.expr(syntax, None)?;
+        let right = self.expr(syntax, Some(left).filter(|left| self.table.resolve(left).is_float()))?;
         let right = self.scalar(right)?;
         if let BinOp::Shl(_) | BinOp::Shr(_) = op { Ok(right) } else { self.coerce(right, left) }
     }

@@ -27,12 +27,18 @@ impl Inference {
             let place = self.place(&value)?;
             return self.arms(place, &[arm, parse_quote_spanned!(span=> _ => false)], None, span);
         }
+        if ["concat", "stringify", "file", "module_path", "env", "include_str"].contains(&name.as_str()) {
+            return Ok(typed(Kind::Arbitrary, Ty::reference(false, Ty::foreign("str"))));
+        }
         if name == "cfg" {
             let holds = call
                 .parse_body()
                 .ok()
                 .and_then(|condition| crate::world::holds(&condition, self.scope.module.krate.kind));
             return Ok(typed(holds.map_or(Kind::Arbitrary, |holds| Kind::Literal(holds.into())), Ty::Bool));
+        }
+        if name == "vec" {
+            return self.vector(&call.tokens, span);
         }
         let Ok(arguments) = call.parse_body_with(Punctuated::<syn::Expr, Token![,]>::parse_terminated) else {
             return refused();
@@ -50,6 +56,18 @@ impl Inference {
                 let ty = text.ty.clone();
                 return Ok(typed(Kind::Block(statements, Some(Box::new(text))), ty));
             }
+            ("format_args", message) => {
+                let (statements, arguments) = (self.format(message, span)?, self.model_call("arguments", None, span)?);
+                let ty = arguments.ty.clone();
+                return Ok(typed(Kind::Block(statements, Some(Box::new(arguments))), ty));
+            }
+            ("write" | "writeln", [destination, message @ ..]) => return self.write(destination, message, span),
+            ("dbg", [value]) => {
+                let value: syn::Expr =
+                    parse_quote_spanned!(span=> match #value { __shown => { ::std::eprint!("{}", __shown); __shown } });
+                return self.expr(&value, None);
+            }
+            ("line" | "column", []) => return Ok(typed(Kind::Arbitrary, Ty::Int(crate::types::Int { name: "u32" }))),
             (name @ ("addr_of" | "addr_of_mut"), [place]) => {
                 return self.raw_borrow(place, name == "addr_of_mut", span);
             }
@@ -73,7 +91,55 @@ impl Inference {
         Ok(if name.starts_with("debug_") { choose(typed(Kind::Arbitrary, Ty::Bool), check, unit(span)) } else { check })
     }
 
+    fn vector(&mut self, tokens: &proc_macro2::TokenStream, span: Span) -> Result<Expr> {
+        let call: syn::Expr = match syn::parse2(quote::quote_spanned!(span=> [#tokens])) {
+            Ok(syn::Expr::Repeat(syn::ExprRepeat { expr, len, .. })) => {
+                parse_quote_spanned!(span=> ::std::vec::from_elem(#expr, #len))
+            }
+            Ok(array) => parse_quote_spanned!(span=> ::std::vec::from_array(#array)),
+            Err(_) => return unsupported(span, "this use of `vec!`"),
+        };
+        let vector = self.expr(&call, None)?;
+        self.guesses.retain(|(at, _)| at.byte_range() != span.byte_range());
+        Ok(vector)
+    }
+
+    /// `write!` to a formatter, a `String`, or anything else of which nothing is known.
+    fn write(&mut self, destination: &syn::Expr, message: &[&syn::Expr], span: Span) -> Result<Expr> {
+        let mut place = self.place(destination)?;
+        while matches!(self.table.resolve(&place.ty), Ty::Ref(..)) {
+            place = self.deref(place)?;
+        }
+        let ty = self.known(&place.ty, place.span)?;
+        if !ty.is_opaque() {
+            return unsupported(place.span, format!("`write!` to `{ty}`"));
+        }
+        let error = match ty.adt().is_some_and(|adt| adt.is("Formatter") || adt.is("String")) {
+            true => Ty::model("fmt::Error", Vec::new()),
+            false => {
+                let error = self.table.fresh();
+                self.outside.push((error.clone(), span));
+                error
+            }
+        };
+        let (reference, mut statements) = (self.borrow(place, true), Vec::new());
+        // The destination is reached before the arguments are run.
+        let (ty, reference) = (reference.ty.clone(), self.placed(reference));
+        let pattern =
+            self.scoped(|this| this.unwitnessed(|this| Ok(this.binding("__out".into(), &ty, false, span))))?;
+        let local = Expr { kind: Kind::Local(pattern.bindings()[0].0), ty, span };
+        statements.extend(self.format(message, span)?);
+        let written = self.model_call("write", Some(local), span)?;
+        let ty = Ty::model("result::Result", vec![Ty::UNIT, error]);
+        self.equate(&written.ty, &ty, span)?;
+        let value = Expr { kind: Kind::Block(statements, Some(Box::new(written))), ty: ty.clone(), span };
+        Ok(Expr { kind: Kind::Match(Box::new(reference), vec![Arm { pattern, guard: None, value }]), ty, span })
+    }
+
     fn panic(&mut self, message: &[&syn::Expr], span: Span) -> Result<Expr> {
+        if self.is_constant {
+            return self.model_call("stop", None, span);
+        }
         let panic = Box::new(Expr { kind: Kind::Panic, ty: Ty::Never, span });
         Ok(Expr { kind: Kind::Block(self.format(message, span)?, Some(panic)), ty: Ty::Never, span })
     }

@@ -5,6 +5,8 @@ mod coerce;
 mod control;
 mod expr;
 mod macros;
+mod operator;
+mod outside;
 mod path;
 mod pattern;
 mod sequence;
@@ -36,8 +38,16 @@ struct Inference {
     /// The inputs and output of each closure, by its label.
     closures: Vec<(Label, Vec<Ty>, Ty)>,
     guesses: Vec<(Span, Guess)>,
+    /// The result of each call whose signature is not known.
+    outside: Vec<(Ty, Span)>,
     /// Whether the code that was last seen never finishes.
     diverges: bool,
+    /// Whether rustc runs this code, so that a panic in it fails the build.
+    is_constant: bool,
+    /// Whether unsafe operations need no further keyword here.
+    is_unsafe: bool,
+    /// The trait whose `impl` this code is in. Its methods can be called there.
+    implemented: Option<&'static crate::world::Trait>,
     depth: usize,
 }
 
@@ -63,6 +73,10 @@ impl Function {
             let block =
                 self.body.ok_or_else(|| Code::Misplaced.at(self.syntax.ident.span(), "this function has no body"))?;
             let mut inference = Inference::new(self.scope(self.inner)?);
+            inference.is_unsafe = self.syntax.unsafety.is_some();
+            if let crate::world::Owner::Impl(block) = self.owner {
+                inference.implemented = block.implemented();
+            }
             let mut params = Vec::new();
             for (input, ty) in self.syntax.inputs.iter().zip(&signature.inputs) {
                 params.push(match input {
@@ -76,6 +90,7 @@ impl Function {
             let label = inference.enter(TargetKind::Function, None, signature.output.clone());
             let value = inference.block(block, Some(&signature.output), true)?;
             let value = inference.coerce(value, &signature.output)?;
+            inference.require_outside_types()?;
             Ok(inference.finish(Closure { params, label, value, first_local: 0, moves: false }))
         };
         self.typed.get_or_init(infer).as_ref().map_err(Clone::clone)
@@ -92,6 +107,7 @@ impl Constant {
     pub fn typed(&'static self) -> Result<&'static Body> {
         let infer = || {
             let mut inference = Inference::new(self.scope()?);
+            inference.is_constant = true;
             let ty = inference.written(self.ty)?;
             let label = inference.enter(TargetKind::Function, None, ty.clone());
             let value = inference.coerced(self.value, &ty)?;
@@ -115,7 +131,11 @@ impl Inference {
             labels: 0,
             closures,
             guesses,
+            outside: Vec::new(),
             diverges: false,
+            is_constant: false,
+            is_unsafe: false,
+            implemented: None,
             depth: 0,
         }
     }

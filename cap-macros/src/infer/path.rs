@@ -145,7 +145,9 @@ impl Inference {
             }));
         }
         for of in self.traits() {
-            if of.functions.borrow().iter().any(|function| function.name == name) && ty.implements(of, &self.generics) {
+            let declares = of.functions.borrow().iter().any(|function| function.name == name)
+                || of.constants.borrow().iter().any(|constant| constant.name == name);
+            if declares && ty.implements(of, &self.generics) {
                 return self.trait_function(of, Some(ty), segment);
             }
         }
@@ -169,6 +171,7 @@ impl Inference {
     /// The traits whose methods can be called here.
     pub(super) fn traits(&self) -> Vec<&'static Trait> {
         let mut traits: Vec<_> = self.generics.bounds.iter().map(|bound| bound.of).collect();
+        traits.extend(self.implemented);
         traits.extend(self.scope.module.traits_in_scope());
         traits
     }
@@ -179,6 +182,11 @@ impl Inference {
         ty: Option<&Ty>,
         segment: &syn::PathSegment,
     ) -> Result<Option<Named>> {
+        let constant = of.constants.borrow().iter().copied().find(|constant| segment.ident == constant.name);
+        if let Some(constant) = constant.filter(|_| of.item.generics.params.is_empty()) {
+            let this = ty.cloned().unwrap_or_else(|| self.table.fresh());
+            return Ok(Some(Named::Constant(constant, vec![("Self".into(), this)])));
+        }
         let function = of.functions.borrow().iter().copied().find(|function| segment.ident == function.name);
         let Some(function) = function else { return Ok(None) };
         Ok(Some(Named::Function(self.instance(
@@ -215,7 +223,7 @@ pub fn no_method(ty: &Ty, name: &syn::Ident) -> crate::error::Error {
 pub fn constant_expression(scope: Scope, syntax: &syn::Expr) -> Result<Body> {
     let mut inference = Inference::new(scope);
     let value = inference.expr(syntax, None)?;
-    if matches!(value.kind, Kind::Literal(_)) {
+    if matches!(value.kind, Kind::Literal(_)) && value.ty != Ty::Bool {
         inference.table.unify(&value.ty, &Ty::Math);
     }
     Ok(inference.finish(Closure { params: Vec::new(), label: 0, value, first_local: 0, moves: false }))

@@ -4,7 +4,7 @@ use super::coerce::MOST_DEREFS;
 use super::*;
 use crate::error::unsupported;
 use crate::syntax::bare;
-use crate::types::Int;
+use crate::types::model_trait;
 use syn::parse_quote_spanned;
 
 impl Inference {
@@ -33,6 +33,10 @@ impl Inference {
         for _ in 0..MOST_DEREFS {
             match self.known(&base.ty, base.span)? {
                 ty if ty.inside("Slice").is_some() => return Ok(base),
+                ty if ty.inside("VecDeque").is_some() => {
+                    let (span, ty) = (base.span, ty.fields()?.remove(0).2);
+                    base = Expr { kind: Kind::Field(Box::new(self.placed(base)), 0), ty, span };
+                }
                 ty if ty.adt().is_some_and(|adt| !adt.module.is_model() && has_index(&ty)) => break,
                 ty if self.deref_target(&ty).is_some() => base = self.deref(base)?,
                 _ => break,
@@ -43,10 +47,29 @@ impl Inference {
 
     pub(super) fn index(&mut self, element: &syn::ExprIndex, span: Span) -> Result<Expr> {
         let slice = self.slice(&element.expr)?;
-        let index = self.coerced(&element.index, &Ty::Int(Int { name: "usize" }))?;
-        let (function, types) =
-            self.method("index", &Ty::reference(false, slice.ty.clone()))?.expect("the model has it");
-        let (ty, arguments) = (types[0].clone(), vec![self.reborrow(slice), index]);
+        let (name, written) = match bare(&element.index) {
+            syn::Expr::Range(syn::ExprRange { start, end, limits, .. }) => {
+                let start = start.as_deref().cloned().unwrap_or_else(|| parse_quote_spanned!(span=> 0));
+                let end = match (end, limits) {
+                    (Some(end), syn::RangeLimits::Closed(_)) => {
+                        parse_quote_spanned!(span=> ::core::option::Option::Some((#end) + 1))
+                    }
+                    (Some(end), syn::RangeLimits::HalfOpen(_)) => {
+                        parse_quote_spanned!(span=> ::core::option::Option::Some(#end))
+                    }
+                    (None, _) => parse_quote_spanned!(span=> ::core::option::Option::None),
+                };
+                ("index_range", vec![start, end])
+            }
+            index => ("index", vec![index.clone()]),
+        };
+        let (function, types) = self.method(name, &Ty::reference(false, slice.ty.clone()))?.expect("the model has it");
+        let ty = if name == "index" { types[0].clone() } else { slice.ty.clone() };
+        let mut arguments = vec![self.reborrow(slice)];
+        for (syntax, input) in written.iter().zip(&function.signature()?.inputs[1..]) {
+            arguments.push(self.coerced(syntax, input)?);
+        }
+        self.guesses.retain(|(at, _)| at.byte_range() != span.byte_range());
         let kind = Kind::Call(self.instance(function, types, Vec::new())?, arguments);
         Ok(Expr { kind: Kind::Deref(Box::new(Expr { kind, ty: Ty::reference(false, ty.clone()), span })), ty, span })
     }
@@ -56,33 +79,66 @@ impl Inference {
         Expr { ty: Ty::reference(false, place.ty.clone()), span: place.span, kind: Kind::Borrow(Box::new(place)) }
     }
 
-    /// A `for` over a borrowed sequence, as one over its indices.
-    pub(super) fn over_indices(&mut self, repeated: &syn::ExprForLoop) -> Result<Expr> {
-        let syn::ExprForLoop { attrs, label, pat, body, .. } = repeated;
-        let (sequence, mutable) = match bare(&repeated.expr) {
+    /// A `for` over anything but a range.
+    pub(super) fn over_items(&mut self, repeated: &syn::ExprForLoop) -> Result<Expr> {
+        let (source, is_numbered) = match bare(&repeated.expr) {
+            syn::Expr::MethodCall(call) if call.method == "enumerate" => (bare(&call.receiver), true),
+            other => (other, false),
+        };
+        let borrowed = match source {
             syn::Expr::MethodCall(call) if call.method == "iter" || call.method == "iter_mut" => {
-                (&*call.receiver, call.method == "iter_mut")
+                Some((&*call.receiver, call.method == "iter_mut"))
             }
             other => {
                 match self.unwitnessed(|this| this.expr(other, None)).map(|found| self.table.resolve(&found.ty))? {
-                    Ty::Ref(_, mutable, target) if target.adt().is_some_and(|adt| adt.module.is_model()) => {
-                        (other, mutable)
-                    }
-                    _ => {
-                        return unsupported(
-                            other.span(),
-                            "a `for` loop over anything but a range or a borrowed sequence",
-                        );
-                    }
+                    Ty::Ref(_, mutable, target) if !is_numbered && target.is_standard() => Some((other, mutable)),
+                    _ => None,
                 }
             }
         };
+        match borrowed.filter(|(sequence, _)| self.unwitnessed(|this| this.slice(sequence)).is_ok()) {
+            Some((sequence, mutable)) => self.over_indices(repeated, sequence, mutable, is_numbered),
+            None => self.over_iterator(repeated),
+        }
+    }
+
+    fn over_iterator(&mut self, repeated: &syn::ExprForLoop) -> Result<Expr> {
+        let (syn::ExprForLoop { attrs, label, pat, body, .. }, span) = (repeated, repeated.for_token.span);
+        let mut source = self.expr(&repeated.expr, None)?;
+        let ty = self.known(&source.ty, source.span)?;
+        if !ty.implements(model_trait("IntoIterator"), &self.generics) {
+            return unsupported(source.span, format!("a `for` loop over `{ty}`"));
+        } else if !ty.implements(model_trait("Iterator"), &self.generics) {
+            let instance = self.instance(model_trait("IntoIterator").functions.borrow()[0], vec![ty], Vec::new())?;
+            source = self.apply(instance, Some(source), Vec::new(), None, span)?;
+        }
+        let rounds: syn::Expr = parse_quote_spanned! {span=>
+            #(#attrs)* #label while let ::core::option::Option::Some(#pat) = ::core::iter::Iterator::next(&mut __iterator) #body
+        };
+        let (ty, place) = (source.ty.clone(), self.placed(source));
+        self.scoped(|this| {
+            let pattern = this.binding("__iterator".into(), &ty, true, span);
+            let arm = Arm { pattern, guard: None, value: this.expr(&rounds, None)? };
+            Ok(Expr { kind: Kind::Match(Box::new(place), vec![arm]), ty: Ty::UNIT, span })
+        })
+    }
+
+    /// A `for` over a borrowed sequence, as one over its indices.
+    fn over_indices(
+        &mut self,
+        repeated: &syn::ExprForLoop,
+        sequence: &syn::Expr,
+        mutable: bool,
+        is_numbered: bool,
+    ) -> Result<Expr> {
+        let syn::ExprForLoop { attrs, label, pat, body, .. } = repeated;
         let (span, slice) = (repeated.for_token.span, self.slice(sequence)?);
         let reference = self.borrow(slice, mutable);
         let (ty, place) = (reference.ty.clone(), self.placed(reference));
         let mutability = mutable.then(<syn::Token![mut]>::default);
+        let number = is_numbered.then(|| quote::quote_spanned!(span=> __index,));
         let by_index: syn::Expr = parse_quote_spanned! {span=>
-            #(#attrs)* #label for __index in 0..__items.len() { let #pat = &#mutability __items[__index]; #body }
+            #(#attrs)* #label for __index in 0..__items.len() { let #pat = (#number &#mutability __items[__index]); #body }
         };
         self.scoped(|this| {
             // A `match` keeps the temporaries of the sequence alive for the whole loop.

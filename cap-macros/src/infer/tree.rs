@@ -6,6 +6,9 @@ use proc_macro2::Span;
 
 pub type Label = usize;
 
+/// The type of the callee in a call of a function whose signature is not known.
+pub const UNSEEN: &str = "an unknown function";
+
 pub struct Body {
     pub locals: Vec<Local>,
     pub function: Closure,

@@ -26,7 +26,7 @@ pub fn discriminant(ty: &Ty, tag: &Expr, span: Span) -> Result<Expr> {
     Ok(result)
 }
 
-fn may_be_empty(ty: &Ty) -> bool {
+pub fn may_be_empty(ty: &Ty) -> bool {
     match ty {
         Ty::Bool | Ty::Int(_) | Ty::Ptr(..) | Ty::Ref(..) => false,
         _ => {
@@ -49,6 +49,7 @@ impl Lowering<'_> {
             (UnOp::Not(_), Ty::Bool, [value]) => Value::scalar(not(value)),
             (UnOp::Not(_), Ty::Int(int), [value]) => Value::scalar(int.complement(value)),
             (UnOp::Neg(_), Ty::Int(int), [value]) => self.in_range(*int, subtract(&ZERO, value)),
+            (UnOp::Neg(_), _, _) if ty.is_float() => self.arbitrary(ty)?,
             (UnOp::Neg(_), Ty::Math, [value]) => Value::scalar(subtract(&ZERO, value)),
             _ => return unsupported(self.span, format!("`{}` on `{ty}`", text(&op))),
         })
@@ -74,6 +75,10 @@ impl Lowering<'_> {
         let span = self.span;
         let refused = || unsupported(span, format!("`{}` on `{ty}`", text(&op)));
         let ([left], [right]) = (&first.slots[..], &second.slots[..]) else { return refused() };
+        if ty.is_float() {
+            let computes = matches!(op, BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_));
+            return self.arbitrary(if computes { ty } else { &Ty::Bool });
+        }
         let may_be_negative = !matches!(ty, Ty::Int(int) if !int.is_signed());
         let is_equality = matches!(op, BinOp::Eq(_) | BinOp::Ne(_));
         let Some(exact) = formula::operator(op, left, right, *ty == Ty::Bool, may_be_negative) else {
@@ -145,6 +150,13 @@ impl Lowering<'_> {
             }
             (Ty::Int(_), Ty::Int(int)) => self.wrapped(*int, value.slots.remove(0)),
             (_, Ty::Int(int)) if from.is_enum() => self.wrapped(*int, discriminant(from, &value.slots[0], self.span)?),
+            (Ty::Int(_) | Ty::Foreign(..), Ty::Int(_) | Ty::Foreign(..))
+                if [from, to]
+                    .iter()
+                    .all(|ty| ty.is_float() || matches!(ty, Ty::Int(_)) || **ty == Ty::foreign("char")) =>
+            {
+                self.arbitrary(to)?
+            }
             (Ty::Ptr(..), Ty::Int(_)) => self.arbitrary(to)?,
             (Ty::Ref(_, _, from) | Ty::Ptr(_, from), Ty::Ptr(_, to))
                 if from == to || from.inside("UnsafeCell") == Some(to) =>

@@ -86,7 +86,7 @@ impl Lowering<'_> {
             && declaration.params.iter().map(|param| &param.2).chain([ty]).any(has_guard);
         let (extent, mut values, mut captured) = (self.open(ExtentKind::Bindings), Vec::new(), Vec::new());
         for (index, argument) in written.iter().enumerate() {
-            if let Kind::Closure(closure) = &argument.kind {
+            if let Some(closure) = self.closure_of(argument) {
                 for (ty, value) in self.at(argument.span, |this| this.detach(closure, instance, index))? {
                     self.hold(&ty, value.clone(), extent)?;
                     declaration.capture(ty);
@@ -122,6 +122,37 @@ impl Lowering<'_> {
     }
 
     pub(super) fn inline_constant(&mut self, constant: &'static Constant, types: Substitution) -> Result<Value> {
+        if let Owner::Trait(of) = constant.owner {
+            return self.trait_constant(constant, of, types);
+        }
+        self.constant_body(constant, types)
+    }
+
+    /// The constant of the type's `impl`, or the trait's default. For a type parameter it is some fixed value.
+    fn trait_constant(
+        &mut self,
+        constant: &'static Constant,
+        of: &'static crate::world::Trait,
+        types: Substitution,
+    ) -> Result<Value> {
+        let (this, ty) = (&types[0].1, constant.scope()?.ty(constant.ty)?.erased().substitute(&types));
+        if let Some((block, found)) = this.impl_of(of, &[], &self.unit.generics) {
+            let own = block.constants.borrow().iter().copied().find(|own| own.name == constant.name);
+            let (constant, types) = own.map_or((constant, types), |own| (own, found));
+            return self.constant_body(constant, types);
+        }
+        let title = format!("`{}`", constant.name);
+        let (Ty::Int(_) | Ty::Bool) = ty else {
+            return self.invoke(Declaration::unknown("constant", title, Vec::new(), ty, false, self.span), Vec::new());
+        };
+        let slot = ty.slots()?[0];
+        let value = slot
+            .decode(&Expr::Apply(format!("const {}::{}::{}", this.key(), of.object_name(), constant.name), Vec::new()));
+        // An assertion has no place for a statement that assumes its range.
+        Ok(Value::scalar(crate::formula::choose(&slot.range(&value), &value, &slot.filler())))
+    }
+
+    fn constant_body(&mut self, constant: &'static Constant, types: Substitution) -> Result<Value> {
         let body = constant.typed()?;
         let ty = body.resolve(&body.function.value.ty).erased().substitute(&types);
         if ty.borrows_cells() {
@@ -179,19 +210,28 @@ impl Lowering<'_> {
         let callee = self.place(callee)?;
         let values = self.operands(&arguments.iter().collect::<Vec<_>>())?;
         let Ty::Closure(label) = callee.ty else {
-            let declared = |ty: &Ty| self.frame().body.resolve(ty).substitute(&self.frame().types);
+            let is_unseen = matches!(&callee.ty, Ty::Foreign(name, _) if name == infer::UNSEEN);
+            // Without a signature, the result may borrow from any argument.
+            let declared = |ty: &Ty| {
+                if is_unseen { self.ty(ty) } else { self.frame().body.resolve(ty).substitute(&self.frame().types) }
+            };
             let inputs: Vec<_> = inputs.iter().map(declared).collect();
+            let output = declared(output);
+            if is_unseen {
+                self.admit_unseen(&inputs, &values)?;
+            }
             if inputs.iter().any(|input| input.has_bare_cell() || redirects(input)) {
                 return unsupported(
                     self.span,
                     "giving unknown code an `UnsafeCell`, or references that it could redirect",
                 );
             }
-            let declaration =
-                Declaration::unknown("call", "the closure".into(), inputs, declared(output), true, self.span);
+            let declaration = Declaration::unknown("call", "the closure".into(), inputs, output, true, self.span);
             self.read(&callee)?;
             self.keep_atomic(|_| true);
-            if self.has_keeper(std::slice::from_ref(&callee.ty)) {
+            let names_lifetime = callee.ty.signature().is_some()
+                && declaration.params.iter().any(|param| param.2.lifetimes().iter().any(|name| name != "'call"));
+            if names_lifetime || self.has_keeper(std::slice::from_ref(&callee.ty)) {
                 self.withhold_loans(&values);
             }
             return self.invoke(declaration, values);
@@ -199,8 +239,32 @@ impl Lowering<'_> {
         self.call_closure(label, values)
     }
 
+    /// A function whose signature is not known may keep what it is given, and may move its receiver.
+    fn admit_unseen(&mut self, inputs: &[Ty], values: &[Value]) -> Result<()> {
+        if let Some(input) = inputs.iter().find(|input| input.mentions(&|part| matches!(part, Ty::Closure(_)))) {
+            return unsupported(self.span, format!("giving `{input}` to a function whose signature it does not know"));
+        }
+        if let Some(Ty::Ref(_, _, receiver)) = inputs.first() {
+            let body = self.frame().body;
+            let reaches = |ty: &Ty| matches!(body.resolve(ty), Ty::Ptr(_, target) if target.owns(&|part| part.erased() == **receiver));
+            let is_local = |expr: &infer::Expr| match &expr.kind {
+                Kind::Borrow(_) => reaches(&expr.ty),
+                Kind::Cast(inner) => reaches(&expr.ty) && matches!(inner.kind, Kind::Borrow(_)),
+                _ => false,
+            };
+            if body.function.value.any(&mut { is_local }) {
+                return unsupported(
+                    self.span,
+                    format!("an unknown method of `{receiver}` beside a raw pointer to one"),
+                );
+            }
+        }
+        self.withhold_loans(values.get(1..).unwrap_or_default());
+        Ok(())
+    }
+
     /// Refuses a call whose contract would not cover what the callee can do.
-    fn admit(&self, instance: &Instance, declaration: &Declaration, written: &[&infer::Expr]) -> Result<()> {
+    fn admit(&self, instance: &Instance, declaration: &Declaration, written: &[&'static infer::Expr]) -> Result<()> {
         let (function, signature) = (instance.function, instance.function.signature()?);
         let is_unchecked =
             !function.is_annotated() && !function.module.is_model() || matches!(function.owner, Owner::Trait(_));
@@ -226,13 +290,11 @@ impl Lowering<'_> {
             let is_receiver = name == "Self" && uses.len() == 1 && actual.is_opaque();
             let is_seen = |part: &Ty| matches!(part, Ty::Ref(_, _, target) if !target.is_str());
             let is_written = |label| {
-                written
-                    .iter()
-                    .any(|argument| matches!(&argument.kind, Kind::Closure(closure) if closure.label == label))
+                written.iter().any(|argument| self.closure_of(argument).is_some_and(|closure| closure.label == label))
             };
-            if actual.mentions(&|part| matches!(part, Ty::Closure(label) if !is_written(*label))) {
+            if actual.mentions(&|part| matches!(part, Ty::Closure(label) if !is_written(*label) && !self.free_closures.contains(&(self.current, *label)))) {
                 return unsupported(self.span, "passing a closure on");
-            } else if actual.holds(&is_seen) && may_move && !is_receiver || actual.has_bare_cell() {
+            } else if actual.holds(&is_seen) && may_move && !is_receiver && !keeps_apart(function) || actual.has_bare_cell() {
                 return unsupported(
                     self.span,
                     format!(
@@ -299,4 +361,9 @@ fn redirects(ty: &Ty) -> bool {
         !target.is_opaque() && target.holds(&|part| matches!(part, Ty::Ref(_, _, inner) if !inner.is_str()))
     };
     ty.owns(&|part| matches!(part, Ty::Ref(_, true, target) if has_reference(target)))
+}
+
+/// Whether it is a function of the model that moves the references in its arguments into nothing but its result.
+fn keeps_apart(function: &'static crate::world::Function) -> bool {
+    function.module.is_model() && function.module.name.as_deref() == Some("iter")
 }

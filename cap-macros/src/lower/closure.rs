@@ -65,7 +65,26 @@ impl Lowering<'_> {
 
     pub(super) fn call_closure(&mut self, label: Label, arguments: Vec<Value>) -> Result<Value> {
         let pending = self.closures.iter().rfind(|pending| pending.closure.label == label).copied();
-        self.inline_closure(pending.ok_or_else(|| Refusal::Bug.at(self.span, "this closure is lost"))?, arguments)
+        let Some(pending) = pending else {
+            return unsupported(self.span, "calling a closure from another one that is passed on");
+        };
+        self.inline_closure(pending, arguments)
+    }
+
+    /// The closure that an argument is, or is a variable that holds, if this body has written it.
+    pub(super) fn closure_of(&self, argument: &'static infer::Expr) -> Option<&'static Closure> {
+        let mut value = argument;
+        while let Kind::Borrow(inner) | Kind::Deref(inner) | Kind::Temporary { value: inner, .. } = &value.kind {
+            value = inner;
+        }
+        match (&value.kind, self.ty(&value.ty)) {
+            (Kind::Closure(closure), _) if std::ptr::eq(value, argument) => Some(closure),
+            (Kind::Local(_), Ty::Closure(label)) => {
+                let is_it = |pending: &&Pending| pending.closure.label == label && pending.frame == self.current;
+                self.closures.iter().rfind(is_it).map(|pending| pending.closure)
+            }
+            _ => None,
+        }
     }
 
     fn inline_closure(
@@ -109,10 +128,19 @@ impl Lowering<'_> {
         let is_kept = signature.generics.outlives.iter().any(|(long, _)| *long == declared.to_string());
         let uses =
             signature.inputs.iter().chain([&signature.output]).filter(|ty| ty.mentions(&|part| part == declared));
-        if uses.count() > 1 || output.borrows() {
-            return unsupported(self.span, "a closure that is stored, or that returns a reference, in this call");
-        }
         let (captured, mut taken) = (captures(body, closure), Vec::new());
+        // Without a raw pointer, rustc has seen to it that a returned reference lasts.
+        let has_pointer = closure.value.any(&mut |expr| {
+            matches!(body.resolve(&expr.ty), Ty::Ptr(..)) || body.resolve(&expr.ty).inside("NonNull").is_some()
+        });
+        if uses.count() > 1 && !captured.is_empty() || output.borrows() && has_pointer {
+            return unsupported(
+                self.span,
+                "a closure that is stored with what it captures, or that returns a reference made from a raw pointer",
+            );
+        }
+        self.free_closures.extend(captured.is_empty().then_some((self.current, closure.label)));
+        let is_lazy = signature.output.adt().is_some_and(|adt| adt.is("Iter"));
         for &(local, capture) in &captured {
             let place = self.frame().places.get(&local).cloned();
             let place = place.ok_or_else(|| Refusal::Bug.at(self.span, "a captured local has no place"))?;
@@ -123,7 +151,11 @@ impl Lowering<'_> {
             };
             // A closure that runs many times would have to keep the invariants of what it owns.
             let runs_once = bounds().all(|bound| bound.of.is("FnOnce"));
-            if is_kept && ty.borrows() || !runs_once && capture == Capture::Value && self.has_invariant(&ty) {
+            if is_kept && ty.borrows()
+                || is_lazy && ty.has_type_invariant()
+                || matches!(place.ty, Ty::Closure(_))
+                || !runs_once && capture == Capture::Value && self.has_invariant(&ty)
+            {
                 return unsupported(self.span, format!("a closure that captures `{ty}` in this call"));
             }
             let value = if capture == Capture::Value { self.take(&place)? } else { self.borrow(&place, &ty)? };

@@ -19,6 +19,10 @@ impl Lowering<'_> {
             Kind::Literal(value) => Ok(Value::scalar(literal(*value, &ty))),
             Kind::Parameter(parameter) => {
                 let Some(value) = crate::formula::parameter(&this.ty(parameter)) else { return this.arbitrary(&ty) };
+                if ty == Ty::Bool {
+                    return Ok(Value::scalar(Scalar::Bool.decode(&value)));
+                }
+
                 // An assertion has no place for a statement.
                 if this.exit.is_some() {
                     this.assume(ty.slots()?[0].range(&value));

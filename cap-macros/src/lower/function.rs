@@ -24,6 +24,9 @@ pub fn function(unit: &mut Unit, function: &'static Function) -> Result<Option<l
     unit.generics = signature.generics.clone();
     let instance = Instance { function, types: signature.generics.params.iter().cloned().map(Ty::Param).collect() };
     let declaration = Declaration::of(&instance, Unwinding::new(&unit.generics).call(&instance))?;
+    if function.annotations()?.is_extern {
+        function.forwarded()?;
+    }
     let code = match function.annotations()?.trusted {
         true => None,
         false => Some((
@@ -84,10 +87,12 @@ pub fn constant(unit: &mut Unit, body: &'static Body, types: &Substitution, span
 /// The value of a constant integer expression.
 pub fn integer(scope: Scope, written: &syn::Expr) -> Result<i128> {
     let (span, body) = (syn::spanned::Spanned::span(written), crate::infer::constant_expression(scope, written)?);
-    if let At::Value(slots) = constant(&mut Unit::default(), crate::world::leak(body), &Vec::new(), span)?.at
-        && let [Expr::Int(value)] = slots[..]
-    {
-        return Ok(value);
+    if let At::Value(slots) = constant(&mut Unit::default(), crate::world::leak(body), &Vec::new(), span)?.at {
+        match slots[..] {
+            [Expr::Int(value)] => return Ok(value),
+            [Expr::Bool(truth)] => return Ok(truth.into()),
+            _ => {}
+        }
     }
     crate::error::unsupported(span, "a constant here whose value it cannot work out")
 }

@@ -56,6 +56,11 @@ impl Lowering<'_> {
             ("is_copy", _) => Value::scalar(Expr::Bool(subject.is_copy(&self.unit.generics))),
             ("duplicate", _) => self.read(&places[0])?,
             ("overwrite", _) => self.write(&places[0], values.remove(0)).map(|()| Value::UNIT)?,
+            ("grant", _) => {
+                self.assume(values.remove(0).slots.remove(0));
+                Value::UNIT
+            }
+            ("may_be_empty", _) => Value::scalar(Expr::Bool(super::arithmetic::may_be_empty(subject))),
             ("forget", _) => Value::UNIT,
             ("lock_site", _) => self.lock_site(&places[0])?,
             ("pass_on", _) => {

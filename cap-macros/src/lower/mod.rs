@@ -49,6 +49,8 @@ struct Lowering<'a> {
     extents: Vec<Extent>,
     targets: Vec<Target>,
     closures: Vec<Pending>,
+    /// The frame and label of each closure that is proved and captures nothing, so that it can go anywhere.
+    free_closures: Vec<(usize, Label)>,
     /// The code that is being lowered.
     span: Span,
     exit: Option<Rc<function::Exit>>,
@@ -164,6 +166,7 @@ impl<'a> Lowering<'a> {
             unset_flags: Vec::new(),
             mutexes: Vec::new(),
             has_foreign_guard: false,
+            free_closures: Vec::new(),
         }
     }
 

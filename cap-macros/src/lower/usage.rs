@@ -107,6 +107,14 @@ impl Usage {
                     {
                         self.address(place);
                     }
+                    // A closure in a variable may yet be passed on.
+                    if let Stmt::Let(_, Some(Expr { kind: Kind::Temporary { value, .. }, .. }), _) = statement
+                        && let Kind::Closure(closure) = &value.kind
+                    {
+                        captures(self.body, closure)
+                            .into_iter()
+                            .for_each(|(local, capture)| self.in_memory[local] |= capture != Capture::Value);
+                    }
                 }
             }
             Kind::Call(Instance { function, .. }, arguments) => {
@@ -192,9 +200,7 @@ impl<'a> Unwinding<'a> {
                     callee.selected(self.generics).map_or(true, |callee| self.call(&callee))
                         || self.drop(&resolve(&expr.ty))
                 }
-                Kind::CallValue(callee, ..) => {
-                    !function.module.is_model() || !matches!(resolve(&callee.ty), Ty::Closure(_))
-                }
+                Kind::CallValue(callee, ..) => !matches!(resolve(&callee.ty), Ty::Closure(_)),
                 Kind::Static(..) => self.counts_statics,
                 Kind::Assign(_, place, _) => self.drop(&resolve(&place.ty)),
                 Kind::Build(..) | Kind::Constant(..) => self.drop(&resolve(&expr.ty)),

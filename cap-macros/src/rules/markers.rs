@@ -99,6 +99,7 @@ impl Conditions {
         self.visiting.push((ty.clone(), marker));
         match ty {
             Ty::Bool | Ty::Int(_) | Ty::Math | Ty::Never | Ty::Lifetime(_) | Ty::Constant(_) => {}
+            Ty::Foreign(name, _) if name == "fn" || name == "unsafe fn" => {}
             Ty::Tuple(parts) => parts.iter().for_each(|part| self.of(part, marker)),
             Ty::Ref(_, mutable, target) => self.of(target, if *mutable { marker } else { Marker::Sync }),
             Ty::Ptr(..) => self.found.push(Condition::Never(ty.clone(), marker)),

@@ -8,7 +8,7 @@ mod promises;
 mod region;
 mod term;
 
-pub use assertion::form;
+pub use assertion::{form, only_expression};
 pub use contract::Declaration;
 pub use owned::{Hold, equality, readable, standalone};
 pub use promises::ORDERS;

@@ -371,7 +371,7 @@ impl Spec<'_> {
 
     fn length(&mut self, sequence: &Term, span: Span) -> Result<Option<Expr>> {
         Ok(match sequence.ty.arguments() {
-            [_] if sequence.ty.inside("Slice").or(sequence.ty.inside("Vec")).is_some() => {
+            [_] if ["Slice", "Vec", "VecDeque"].iter().any(|name| sequence.ty.inside(name).is_some()) => {
                 Some(self.tag(sequence, span)?)
             }
             [_, length] if sequence.ty.inside("Array").is_some() => formula::parameter(length),
@@ -390,7 +390,7 @@ impl Spec<'_> {
             ("is_ok" | "is_err", None, _) if is_result => {
                 truth(equal(&self.tag(&term, span)?, &number(usize::from(name == "is_err"))))
             }
-            ("len" | "is_empty", None, _) => match self.length(&term, span)? {
+            ("len" | "is_empty", None, _) => match self.target(term, span).and_then(|term| self.length(&term, span))? {
                 Some(length) if name == "len" => integer(length),
                 Some(length) => truth(equal(&length, &ZERO)),
                 None => return Ok(None),

@@ -48,6 +48,8 @@ pub struct Annotations {
     pub atomic: Option<(Span, Option<Expr>)>,
     pub may_panic: bool,
     pub trusted: bool,
+    /// Whether its contract is that of the other crate's function which it calls.
+    pub is_extern: bool,
     /// Whether it has an annotation, or stands inside `#[verify]`.
     pub annotated: bool,
 }
@@ -86,6 +88,9 @@ impl Function {
                 }
                 Some("atomic") if arguments(attribute)?.is_empty() => found.atomic = Some((attribute.span(), None)),
                 Some("atomic") => found.atomic = Some((attribute.span(), Some(assertion(attribute)?))),
+                Some("trusted") if arguments(attribute)?.to_string() == "extern" => {
+                    (found.trusted, found.is_extern) = (true, true)
+                }
                 Some(name @ ("verify" | "may_panic" | "trusted")) => {
                     no_arguments(attribute)?;
                     found.may_panic |= name == "may_panic";

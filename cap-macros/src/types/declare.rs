@@ -20,6 +20,8 @@ pub struct Generics {
     /// The const parameters among them, with their types.
     pub constants: Vec<(String, Ty)>,
     pub bounds: Vec<Bound>,
+    /// What bounds such as `I: Iterator<Item = T>` say: the type, the name, and the associated type.
+    pub bindings: Vec<(Ty, String, Ty)>,
     /// Pairs of a lifetime or type parameter and a lifetime that it outlives.
     pub outlives: Vec<(String, String)>,
 }
@@ -128,8 +130,8 @@ impl Scope {
 
     fn declare(&self, generics: &syn::Generics) -> Result<()> {
         for constant in generics.const_params() {
-            let ty @ Ty::Int(_) = self.ty(&constant.ty)? else {
-                return unsupported(constant.span(), "const parameters that are not integers");
+            let ty @ (Ty::Int(_) | Ty::Bool) = self.ty(&constant.ty)? else {
+                return unsupported(constant.span(), "const parameters that are neither integers nor `bool`");
             };
             self.generics.borrow_mut().constants.push((name_of(&constant.ident), ty));
         }
@@ -171,6 +173,7 @@ impl Scope {
                 self.generics.borrow_mut().keepers.push(ty.clone());
             }
             let Some(Definition::Trait(of)) = self.module.resolve(path, Namespace::Type) else { continue };
+            self.note_bindings(&ty, path);
             let call = match path.segments.last().map(|last| &last.arguments) {
                 Some(PathArguments::Parenthesized(call)) => {
                     let scope = Scope { elided: Some("'call".into()), takes_impl: false, ..self.clone() };
@@ -184,6 +187,48 @@ impl Scope {
             generics.bounds.extend(of.supertraits().into_iter().map(|of| Bound { ty: ty.clone(), of, call: None }));
         }
         Ok(())
+    }
+
+    fn note_bindings(&self, ty: &Ty, bound: &syn::Path) {
+        let Some(PathArguments::AngleBracketed(list)) = bound.segments.last().map(|last| &last.arguments) else {
+            return;
+        };
+        for argument in &list.args {
+            if let GenericArgument::AssocType(binding) = argument
+                && let Ok(value) = self.ty(&binding.ty)
+            {
+                self.generics.borrow_mut().bindings.push((ty.clone(), name_of(&binding.ident), value));
+            }
+        }
+    }
+
+    /// Code that is known by its signature alone: a function pointer, or a `dyn Fn`.
+    fn callable<'a>(&self, name: &str, inputs: impl Iterator<Item = &'a Type>, output: &syn::ReturnType) -> Result<Ty> {
+        let scope = Scope { elided: Some("'call".into()), takes_impl: false, ..self.clone() };
+        let inputs = inputs.map(|input| scope.ty(input)).collect::<Result<_>>()?;
+        Ok(Ty::Foreign(name.into(), vec![Ty::Tuple(inputs), scope.output(output)?]))
+    }
+
+    fn object(&self, object: &syn::TypeTraitObject) -> Result<Ty> {
+        let is_marker = |last: &syn::PathSegment| last.ident == "Send" || last.ident == "Sync";
+        let paths = object
+            .bounds
+            .iter()
+            .filter_map(|bound| if let TypeParamBound::Trait(bound) = bound { Some(&bound.path) } else { None });
+        let principal =
+            paths.filter_map(|path| Some((path, path.segments.last().filter(|last| !is_marker(last))?))).next();
+        let mut ty = match principal.map(|(path, last)| (self.module.resolve(path, Namespace::Type), last)) {
+            Some((_, syn::PathSegment { arguments: PathArguments::Parenthesized(call), .. })) => {
+                self.callable("dyn Fn", call.inputs.iter(), &call.output)?
+            }
+            Some((Some(Definition::Trait(of)), last)) => Ty::Foreign(of.object_name(), self.written(last)?),
+            _ => Ty::foreign("dyn _"),
+        };
+        // It may hide a lifetime, so it is given one.
+        if let Ty::Foreign(_, arguments) = &mut ty {
+            arguments.push(Ty::Lifetime(self.lifetime(None)));
+        }
+        Ok(ty)
     }
 
     pub fn output(&self, output: &syn::ReturnType) -> Result<Ty> {
@@ -204,7 +249,7 @@ impl Scope {
             }
             Type::Path(syn::TypePath { qself: Some(base), path }) => {
                 let name = path.segments.last().map(|last| name_of(&last.ident)).unwrap_or_default();
-                Ty::Projection(Box::new(self.ty(&base.ty)?), name).normalized()
+                self.ty(&base.ty)?.associated(&name, &self.generics.borrow())
             }
             Type::Path(path) => self.path(&path.path, path.path.segments.len())?,
             Type::ImplTrait(bounds) if self.takes_impl => {
@@ -216,8 +261,12 @@ impl Scope {
             Type::ImplTrait(_) => return unsupported(ty.span(), "`impl Trait` outside a parameter"),
             Type::Array(array) => Ty::sequence("Array", vec![self.ty(&array.elem)?, self.constant(&array.len)?]),
             Type::Slice(slice) => Ty::sequence("Slice", vec![self.ty(&slice.elem)?]),
-            Type::TraitObject(_) => return unsupported(ty.span(), "`dyn` types"),
-            Type::BareFn(_) => return unsupported(ty.span(), "function pointers"),
+            Type::TraitObject(object) => self.object(object)?,
+            Type::BareFn(pointer) => self.callable(
+                if pointer.unsafety.is_some() { "unsafe fn" } else { "fn" },
+                pointer.inputs.iter().map(|input| &input.ty),
+                &pointer.output,
+            )?,
             _ => return unsupported(ty.span(), format!("the type `{}`", text(ty))),
         })
     }
@@ -236,6 +285,9 @@ impl Scope {
 
     fn lifetime(&self, written: Option<&syn::Lifetime>) -> String {
         thread_local!(static ELIDED: Cell<u32> = const { Cell::new(0) });
+        if self.module.is_model() && written.is_some_and(|lifetime| lifetime.ident == "any") {
+            return String::new();
+        }
         let named = written.filter(|lifetime| lifetime.ident != "_").map(|lifetime| lifetime.to_string());
         named.or_else(|| self.elided.clone()).unwrap_or_else(|| format!("'{}", ELIDED.replace(ELIDED.get() + 1)))
     }
@@ -250,7 +302,7 @@ impl Scope {
         };
         if let Some(root) = root {
             let project =
-                |base, next: &syn::PathSegment| Ty::Projection(Box::new(base), name_of(&next.ident)).normalized();
+                |base, next: &syn::PathSegment| Ty::associated(&base, &name_of(&next.ident), &self.generics.borrow());
             return Ok(path.segments.iter().take(length).skip(1).fold(root, project));
         }
         let found = self.module.resolve_prefix(path, length, Namespace::Type);
@@ -327,8 +379,16 @@ impl Scope {
                 .type_params()
                 .find(|param| name_of(&param.ident) == name)
                 .and_then(|param| param.default.as_ref());
+            let defaults: Vec<_> = generics
+                .const_params()
+                .filter(|param| name_of(&param.ident) == name)
+                .filter_map(|param| param.default.as_ref())
+                .collect();
             let ty = match (types.next(), default) {
                 (Some(ty), _) => ty,
+                (None, None) if !defaults.is_empty() && self.elided.as_deref() != Some("") => {
+                    Scope::new(home, Generics::default(), None).constant(defaults[0])?
+                }
                 (None, Some(default)) if self.elided.as_deref() != Some("") && self.depth < MOST_ALIAS_DEPTH => {
                     let earlier =
                         Generics { params: found.iter().map(|pair| pair.0.clone()).collect(), ..Generics::default() };
@@ -344,6 +404,11 @@ impl Scope {
 }
 
 impl Trait {
+    /// The name of its `dyn` type.
+    pub fn object_name(&self) -> String {
+        format!("dyn {}{}", self.module.qualifier(), self.name)
+    }
+
     fn supertraits(&'static self) -> Vec<&'static Trait> {
         let (mut found, mut next) = (vec![self], 0);
         while let Some(&current) = found.get(next) {

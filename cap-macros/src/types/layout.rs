@@ -180,7 +180,8 @@ impl Ty {
         if test(self) || seen.len() > MOST_SLOTS {
             return true;
         }
-        if !enters(self) || self.arguments().is_empty() && self.adt().is_none() || seen.contains(self) {
+        let is_code = matches!(self, Ty::Foreign(name, _) if name == "fn" || name == "unsafe fn");
+        if is_code || !enters(self) || self.arguments().is_empty() && self.adt().is_none() || seen.contains(self) {
             return false;
         }
         seen.push(self.clone());
@@ -200,6 +201,13 @@ impl Ty {
         self.holds(&|part| match part {
             Ty::Ref(_, _, target) => !target.is_str(),
             _ => matches!(part, Ty::Lifetime(_)),
+        })
+    }
+
+    /// Whether its values may hold or borrow a struct with an `#[invariant]` of the user's.
+    pub fn has_type_invariant(&self) -> bool {
+        self.holds(&|part| {
+            part.adt().is_some_and(|adt| adt.is_annotated() && !adt.module.is_model() && adt.region().is_none())
         })
     }
 

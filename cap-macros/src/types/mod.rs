@@ -72,14 +72,25 @@ impl Ty {
 
     /// The model's `Slice` or `Array`.
     pub fn sequence(name: &str, arguments: Vec<Ty>) -> Ty {
-        let Definition::Adt(adt) = model_item(&format!("slice::{name}"), Namespace::Type) else {
-            unreachable!("it is a struct")
-        };
+        Ty::model(&format!("slice::{name}"), arguments)
+    }
+
+    /// A struct of the model, by its path.
+    pub fn model(path: &str, arguments: Vec<Ty>) -> Ty {
+        let Definition::Adt(adt) = model_item(path, Namespace::Type) else { unreachable!("it is a struct") };
         Ty::Adt(adt, arguments)
     }
 
     pub fn foreign(name: &str) -> Ty {
         Ty::Foreign(name.into(), Vec::new())
+    }
+
+    pub fn is_object(&self) -> bool {
+        matches!(self, Ty::Foreign(name, _) if name.starts_with("dyn "))
+    }
+
+    pub fn is_float(&self) -> bool {
+        matches!(self, Ty::Foreign(name, _) if name == "f32" || name == "f64")
     }
 
     pub fn is_str(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::{Generics, Scope, Substitution, Ty};
 use crate::error::Result;
-use crate::world::{Definition, Function, Impl, Namespace, Owner, Trait, local_crate, model_crate};
+use crate::world::{Definition, Function, Impl, Namespace, Owner, Trait, has_attribute, local_crate, model_crate};
 use std::cell::Cell;
 
 const MOST_DEPTH: u32 = 16;
@@ -104,6 +104,8 @@ impl Ty {
             let (header, mut found) = (block.header().ok()?, Substitution::new());
             let (_, patterns) = header.of.as_ref().filter(|(implemented, _)| *implemented == of)?;
             let patterns = patterns.iter().filter(|pattern| !matches!(pattern, Ty::Lifetime(_)));
+            // An argument that the `impl` leaves out is `Self`, as in `impl PartialEq for T`.
+            let patterns = patterns.chain(of.module.is_model().then_some(&header.self_ty));
             let fits = self.fits(&header.self_ty, &mut found)
                 && arguments.iter().zip(patterns).all(|(ty, pattern)| ty.fits(pattern, &mut found));
             // rustc has checked the bounds of an `impl` that is the only one for its type.
@@ -131,12 +133,59 @@ impl Ty {
             _ if of.is("Sized") => true,
             Ty::Bool | Ty::Int(_) | Ty::Math | Ty::Never | Ty::Ptr(..) | Ty::Ref(_, false, _) if is_copying => true,
             Ty::Param(_) if is_copying && self.is_model_integer(generics) => true,
-            Ty::Foreign(name, _) if is_copying => matches!(name.as_str(), "char" | "f32" | "f64"),
+            Ty::Foreign(name, _) if is_copying => {
+                matches!(name.as_str(), "char" | "f32" | "f64" | "fn" | "unsafe fn")
+                    || of.is("Clone") && name.starts_with("std::")
+            }
+            Ty::Adt(adt, parts) if of.is("Clone") && adt.is("Box") => all(parts),
             Ty::Tuple(parts) if is_copying => all(parts),
             Ty::Adt(adt, parts) if of.module.is_model() && adt.derives().iter().any(|(name, _)| *name == of.name) => {
                 adt.is("PhantomData") || adt.is("NonNull") || all(if adt.is("Array") { &parts[..1] } else { parts })
             }
-            _ => self.impl_of(of, &[], generics).is_some(),
+            Ty::Foreign(name, _) if *name == of.object_name() => true,
+            _ if of.is("IntoIterator") && self.implements(model_trait("Iterator"), generics) => true,
+            _ => {
+                self.impl_of(of, &[], generics).is_some()
+                    || self.is_standard() && has_attribute(&of.item.attrs, "everywhere") && of.module.is_model()
+            }
+        }
+    }
+
+    /// Whether the language or its library declares it.
+    pub fn is_standard(&self) -> bool {
+        match self {
+            Ty::Adt(adt, _) => adt.module.is_model(),
+            Ty::Foreign(path, _) => path.starts_with("std::") || !path.contains("::"),
+            Ty::Ref(_, _, target) => target.is_standard(),
+            _ => matches!(self, Ty::Bool | Ty::Int(_) | Ty::Tuple(_) | Ty::Ptr(..)),
+        }
+    }
+
+    /// The inputs and output of a function pointer or `dyn Fn` that is safe to call.
+    pub fn signature(&self) -> Option<(Vec<Ty>, Ty)> {
+        match self {
+            Ty::Foreign(name, parts) if name == "fn" || name == "dyn Fn" => {
+                Some((parts[0].arguments().to_vec(), parts[1].clone()))
+            }
+            _ => None,
+        }
+    }
+
+    /// The associated type of this name, by a bound or an `impl`.
+    pub fn associated(&self, name: &str, generics: &Generics) -> Ty {
+        if let Some((_, _, bound)) =
+            generics.bindings.iter().find(|(base, known, _)| known == name && base.erased() == self.erased())
+        {
+            return bound.clone();
+        }
+        match Ty::Projection(Box::new(self.clone()), name.into()).normalized() {
+            Ty::Projection(..) if name == "IntoIter" && self.implements(model_trait("Iterator"), generics) => {
+                self.clone()
+            }
+            Ty::Projection(..) if name == "IntoIter" => {
+                Ty::model("iter::Iter", vec![Ty::Lifetime(String::new()), self.associated("Item", generics)])
+            }
+            found => found,
         }
     }
 

@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 use syn::visit::Visit;
 use syn::{Item, UseTree, Visibility};
 
-const MODEL: [&str; 5] = [
+const MODEL: &[&str] = &[
     include_str!("../../model/language.rs"),
     include_str!("../../model/enums.rs"),
     include_str!("../../model/memory.rs"),
     include_str!("../../model/library.rs"),
     include_str!("../../model/sequences.rs"),
+    include_str!("../../model/iterators.rs"),
+    include_str!("../../model/text.rs"),
 ];
 const MOST_MODULE_DEPTH: usize = 64;
 
@@ -273,7 +275,13 @@ impl Module {
     }
 
     fn fill_trait(&'static self, item: &'static syn::ItemTrait) -> &'static Trait {
-        let declared = leak(Trait { module: self, name: name_of(&item.ident), item, functions: RefCell::default() });
+        let declared = leak(Trait {
+            module: self,
+            name: name_of(&item.ident),
+            item,
+            functions: RefCell::default(),
+            constants: RefCell::default(),
+        });
         self.krate.traits.borrow_mut().push(declared);
         for member in &item.items {
             if let syn::TraitItem::Fn(method) = member {
@@ -285,6 +293,17 @@ impl Module {
                     method.default.as_ref(),
                 );
                 declared.functions.borrow_mut().push(function);
+            } else if let syn::TraitItem::Const(member) = member {
+                let value = member
+                    .default
+                    .as_ref()
+                    .map_or_else(|| leak(syn::Expr::Verbatim(Default::default())), |(_, value)| value);
+                declared.constants.borrow_mut().push(self.constant(
+                    Owner::Trait(declared),
+                    &member.ident,
+                    &member.ty,
+                    value,
+                ));
             }
         }
         declared

@@ -114,6 +114,8 @@ pub struct Trait {
     pub name: String,
     pub item: &'static syn::ItemTrait,
     pub functions: RefCell<Vec<&'static Function>>,
+    /// One without a default has an empty value.
+    pub constants: RefCell<Vec<&'static Constant>>,
 }
 
 #[derive(Clone, Copy)]
