@@ -7,7 +7,7 @@ use crate::error::Code;
 use proc_macro::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::sync::{OnceLock, mpsc};
+use std::sync::{Arc, OnceLock, mpsc};
 
 const STACK_BYTES: usize = 1 << 29;
 const MOST_NESTING: usize = 200;
@@ -56,7 +56,7 @@ pub fn run(attribute: &'static str, arguments: TokenStream, item: TokenStream) -
     };
     let origins = table.spans.iter().map(origin).collect();
     let request = Request { attribute, arguments, item: copy, origins, file: Span::call_site().local_file() };
-    match ask_checker(request) {
+    match ask_checker(request.into()) {
         Ok(Response { item, errors }) => {
             let errors = errors.iter().map(|(first, last, text)| error(table.spans[*first], table.spans[*last], text));
             errors.chain([table.import(item)]).collect()
@@ -94,15 +94,15 @@ fn origin(span: &Span) -> Origin {
     Origin { line: span.line(), column: span.column().saturating_sub(1), hygiene }
 }
 
-fn ask_checker(request: Request) -> Result<Response, String> {
-    type Job = (Request, mpsc::Sender<Result<Response, String>>);
+fn ask_checker(request: Arc<Request>) -> Result<Response, String> {
+    type Job = (Arc<Request>, mpsc::Sender<Result<Response, String>>);
     static CHECKER: OnceLock<std::io::Result<mpsc::Sender<Job>>> = OnceLock::new();
     let checker = CHECKER.get_or_init(|| {
         proc_macro2::fallback::force();
         let (sender, jobs) = mpsc::channel::<Job>();
         std::thread::Builder::new().name("cap".into()).stack_size(STACK_BYTES).spawn(move || {
             for (request, reply) in jobs {
-                let outcome = catch_unwind(AssertUnwindSafe(|| crate::expand::expand(request))).map_err(|cause| {
+                let outcome = catch_unwind(AssertUnwindSafe(|| crate::expand::expand(&request))).map_err(|cause| {
                     let text = cause.downcast_ref::<&str>().map(|text| text.to_string());
                     text.or(cause.downcast_ref::<String>().cloned()).unwrap_or_default()
                 });

@@ -3,9 +3,11 @@
 use crate::erase::Additions;
 use crate::error::{Code, Error, Result, unsupported};
 use crate::expand::Numbering;
+use crate::proof::{Finished, Proof};
+use crate::records::{self, Checked};
 use crate::spec::Unit;
 use crate::world::{self, Adt, CrateKind, Function, Module, Owner, local_crate};
-use crate::{lower, report, rules, witness};
+use crate::{ahead, lower, rules, suggest, witness};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use std::collections::HashMap;
@@ -18,6 +20,12 @@ struct Parts {
     adts: Vec<&'static Adt>,
 }
 
+/// A function or struct whose proof may still be running.
+pub struct Checking {
+    errors: Vec<Error>,
+    proof: Option<Proof>,
+}
+
 pub fn check(tokens: TokenStream, numbering: &Numbering) -> (Additions, Vec<Error>) {
     let (mut additions, mut errors) = (Additions::default(), Vec::new());
     // An editor's macro server compiles no crate, and a proof from half the source would raise false alarms.
@@ -27,20 +35,29 @@ pub fn check(tokens: TokenStream, numbering: &Numbering) -> (Additions, Vec<Erro
     let origin = &numbering.request.origins[0];
     let (module, around) = world::surroundings(numbering.request.file.as_deref(), origin.line, origin.column);
     additions.aliases = module.annotation_aliases();
-    let parts = match locate(tokens, numbering, module, around) {
+    let parts = match locate(tokens.clone(), numbering, module, around) {
         Ok(parts) => parts,
         Err(error) => return (additions, vec![error]),
     };
     let mut witnesses = HashMap::new();
-    for adt in parts.adts.into_iter().filter(|adt| adt.is_annotated()) {
-        let found = check_struct(adt).unwrap_or_else(|error| vec![error]);
+    let adts = parts.adts.into_iter().filter(|adt| adt.is_annotated());
+    let adts: Vec<_> = adts.map(|adt| (adt, Checking::of(lower_struct(adt), adt.ident.span()))).collect();
+    let functions = parts.functions.into_iter().filter(|function| function.is_annotated());
+    let functions: Vec<_> = functions.map(|function| (function, ahead::claim(function))).collect();
+    for (adt, checking) in adts {
+        let (proof, mut found) = checking.finish();
+        if let Some(default) = rules::derived_default(adt).filter(|_| found.is_empty()) {
+            found = ahead::claim(default).finish().1;
+        }
+        records::structure(adt, &Checked { proof: proof.as_ref(), errors: &found, numbering });
         witnesses.extend(
             numbering.first(adt.ident.span()).filter(|_| found.is_empty()).map(|at| (at, witness::of_struct(adt))),
         );
         errors.extend(found);
     }
-    for function in parts.functions.into_iter().filter(|function| function.is_annotated()) {
-        let found = check_function(function).unwrap_or_else(|error| vec![error]);
+    for (function, checking) in functions {
+        let (proof, found) = checking.finish();
+        records::function(function, &Checked { proof: proof.as_ref(), errors: &found, numbering });
         additions.aliases.extend(function.inner.annotation_aliases());
         let at = numbering.first(function.syntax.ident.span()).filter(|_| found.is_empty());
         witnesses.extend(at.map(|at| (at, witness::of_function(function, additions.aliases.clone()))));
@@ -51,6 +68,7 @@ pub fn check(tokens: TokenStream, numbering: &Numbering) -> (Additions, Vec<Erro
         !(is_declaration_error(error) && numbering.first(error.span).is_none() && world::is_local(error.span))
     });
     errors.dedup_by(|next, first| next.message == first.message && next.span.byte_range() == first.span.byte_range());
+    errors.iter_mut().for_each(|error| suggest::near_name(error, &tokens));
     (Additions { witnesses, ..additions }, errors)
 }
 
@@ -105,6 +123,7 @@ fn locate(
         return Ok(written);
     }
     check_hygiene(&item, numbering)?;
+    ahead::stop();
     let home = world::graft(item, module, around);
     let is_new = |module: &'static Module| {
         module.ancestors().take_while(|inner| *inner != home).all(|inner| inner.name.is_some())
@@ -203,22 +222,27 @@ fn check_hygiene(item: &Item, numbering: &Numbering) -> Result<()> {
         .map_or(Ok(()), |name| unsupported(name.span(), format!("two variables called `{name}` from different macros")))
 }
 
-fn check_function(function: &'static Function) -> Result<Vec<Error>> {
+pub fn start_function(function: &'static Function) -> Checking {
+    Checking::of(lower_function(function), function.syntax.ident.span())
+}
+
+/// What is to be proved, and the errors that need no proof.
+type Lowered = Result<(Option<Unit>, Vec<Error>)>;
+
+fn lower_function(function: &'static Function) -> Lowered {
     let span = function.syntax.ident.span();
     match function.owner {
-        Owner::Trait(_) if function.body.is_none() => return Ok(Vec::new()),
+        Owner::Trait(_) if function.body.is_none() => return Ok((None, Vec::new())),
         Owner::Trait(_) => return unsupported(span, "checking the default body of a trait's method"),
         Owner::Free | Owner::Impl(_) => {}
     }
     let mut unit = Unit::default();
     let demands = lower::function(&mut unit, function)?;
-    let mut errors =
-        rules::callers(function, demands.map(|label| (unit.spans[label.span.start as usize], label.text)))?;
-    errors.extend(prove(&unit, span));
-    Ok(errors)
+    let errors = rules::callers(function, demands.map(|label| (unit.spans[label.span.start as usize], label.text)))?;
+    Ok((Some(unit), errors))
 }
 
-fn check_struct(adt: &'static Adt) -> Result<Vec<Error>> {
+fn lower_struct(adt: &'static Adt) -> Lowered {
     let (mut unit, span, ty) = (Unit::default(), adt.ident.span(), adt.own_type());
     adt.annotations()?;
     unit.generics = adt.scope()?.generics.into_inner();
@@ -226,22 +250,19 @@ fn check_struct(adt: &'static Adt) -> Result<Vec<Error>> {
     let mut errors = rules::privacy(adt)?;
     errors.extend(rules::threads(adt, &unit.handed)?);
     errors.extend(rules::variance(adt, &unit.handed));
-    errors.extend(prove(&unit, span));
-    if let Some(default) = rules::derived_default(adt).filter(|_| errors.is_empty()) {
-        errors.extend(check_function(default)?);
-    }
-    Ok(errors)
+    Ok((Some(unit), errors))
 }
 
-fn prove(unit: &Unit, span: Span) -> Vec<Error> {
-    let (started, is_shown) =
-        (std::time::Instant::now(), |name| std::env::var_os(name).is_some_and(|value| value != "0"));
-    if is_shown("CAP_DUMP") {
-        eprintln!("{}", cap_core::text::print(&unit.program));
+impl Checking {
+    fn of(lowered: Lowered, name: Span) -> Checking {
+        let (unit, errors) = lowered.unwrap_or_else(|error| (None, vec![error]));
+        Checking { errors, proof: unit.map(|unit| Proof::start(unit, name)) }
     }
-    let failures = cap_core::start(unit.program.clone().into(), cap_core::Options::diagnosing()).wait().failures;
-    if is_shown("CAP_TIME") {
-        eprintln!("cap: {:>5} ms for {}", started.elapsed().as_millis(), report::quoted(span));
+
+    fn finish(self) -> (Option<Finished>, Vec<Error>) {
+        let Checking { errors, proof: Some(mut proof) } = self else { return (None, self.errors) };
+        while !proof.is_ready() && ahead::advance() {}
+        let (finished, failures) = proof.finish();
+        (Some(finished), [errors, failures].concat())
     }
-    report::errors(unit, failures, span)
 }

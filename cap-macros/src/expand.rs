@@ -6,8 +6,8 @@ use crate::error::{Code, Error};
 use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
 
-pub fn expand(request: Request) -> Response {
-    let numbering = Numbering::new(&request);
+pub fn expand(request: &Request) -> Response {
+    let numbering = Numbering::new(request);
     let tokens = numbering.import(&request.item);
     let Ok(mut item) = syn::parse2::<syn::Item>(tokens.clone()) else {
         let error =

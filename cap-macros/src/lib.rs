@@ -26,25 +26,41 @@
 //!
 //! Without the default feature `verify`, the annotations are erased and nothing is proved.
 
+#![allow(dead_code, unused_imports)] // Until the front end reads its files through `inputs`.
+
 mod bridge;
 mod erase;
 mod error;
 mod expand;
 
 #[cfg(feature = "verify")]
+mod ahead;
+#[cfg(feature = "verify")]
+mod cache;
+#[cfg(feature = "verify")]
 mod check;
+#[cfg(feature = "verify")]
+mod command_line;
 #[cfg(feature = "verify")]
 mod formula;
 #[cfg(feature = "verify")]
 mod infer;
 #[cfg(feature = "verify")]
+mod inputs;
+#[cfg(feature = "verify")]
 mod lower;
+#[cfg(feature = "verify")]
+mod proof;
+#[cfg(feature = "verify")]
+mod records;
 #[cfg(feature = "verify")]
 mod report;
 #[cfg(feature = "verify")]
 mod rules;
 #[cfg(feature = "verify")]
 mod spec;
+#[cfg(feature = "verify")]
+mod suggest;
 #[cfg(feature = "verify")]
 mod syntax;
 #[cfg(feature = "verify")]

@@ -1,9 +1,8 @@
 //! Turns the engine's failures into errors.
 
 use crate::error::Error;
-use crate::spec::Unit;
 use crate::world::position;
-use cap_core::Failure;
+use cap_core::{Code, Failure};
 use proc_macro2::Span;
 
 const MOST_QUOTED: usize = 60;
@@ -20,8 +19,8 @@ pub fn quoted(span: Span) -> String {
     }
 }
 
-pub fn errors(unit: &Unit, failures: Vec<Failure>, fallback: Span) -> Vec<Error> {
-    let span = |span: cap_core::lang::Span| unit.spans.get(span.start as usize).copied().unwrap_or(fallback);
+pub fn errors(spans: &[Span], failures: Vec<Failure>, fallback: Span) -> Vec<Error> {
+    let span = |span: cap_core::lang::Span| spans.get(span.start as usize).copied().unwrap_or(fallback);
     let error = |failure: Failure| {
         let story = failure
             .told(|at| position(span(at)).map_or("this thread".into(), |_| format!("line {}", span(at).start().line)));
@@ -38,7 +37,13 @@ pub fn errors(unit: &Unit, failures: Vec<Failure>, fallback: Span) -> Vec<Error>
             let place = note.span.and_then(|at| position(span(at))).map(|at| format!(" ({at})")).unwrap_or_default();
             lines.push(format!("note: {}{place}", note.text));
         }
-        Error { code: failure.code.number(), span: span(failure.span), message: lines.join("\n") }
+        // A failure of the checker's own has no place in the program.
+        let is_placed = ![Code::NoSolver, Code::Bug].contains(&failure.code);
+        Error {
+            code: failure.code.number(),
+            span: if is_placed { span(failure.span) } else { fallback },
+            message: lines.join("\n"),
+        }
     };
     failures.into_iter().map(error).collect()
 }
