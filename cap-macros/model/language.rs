@@ -61,6 +61,36 @@ mod intrinsics {
     /// A fact that the library guarantees.
     #[intrinsic] pub fn grant(fact: bool) {}
     #[intrinsic] pub fn may_be_empty<T>() -> bool {}
+    /// Of a sequence of cells, a proof follows the one at this index, which may be any.
+    #[intrinsic] pub fn followed() -> usize {}
+    #[intrinsic] pub fn is_cell<T>() -> bool {}
+    /// Whether the function that is proved takes the value out of any `ManuallyDrop`.
+    #[intrinsic] pub fn empties_any() -> bool {}
+    /// A pointer to the value in a `MaybeUninit`. Writing through it fills that, and moving out empties it.
+    #[intrinsic] pub fn content<W, T>(wrapper: *const W) -> *const T {}
+    #[intrinsic] pub fn element<S, T>(cells: &S, index: usize) -> &T {}
+    #[intrinsic] pub fn element_mut<S, T>(cells: &mut S, index: usize) -> &mut T {}
+    /// Says that a slice has the cells of an array.
+    #[intrinsic] pub fn same_cells<A, S>(array: &A, slice: &S) {}
+    pub fn pick<T>(index: usize, this: T, other: T) -> T {
+        if index == followed() { crate::mem::forget(other); this } else { crate::mem::forget(this); other }
+    }
+
+    /// Read access to a value for as long as the cell at `handle` is owned. Many views may show one value.
+    pub struct View<T> { pub pointer: *const T, handle: *mut u8 }
+
+    /// Whether a proof follows what a view of this type shows. If not, each look gives some value.
+    #[intrinsic] pub fn is_in_view<T>() -> bool {}
+    #[intrinsic] fn put_in_view<T>(value: T) -> View<T> {}
+
+    impl<T> View<T> {
+        #[trusted] fn hide(value: T) -> Self {}
+        #[trusted] fn any(&self) -> &T {}
+        pub fn new(value: T) -> Self { if is_in_view::<T>() { put_in_view(value) } else { View::hide(value) } }
+        pub fn get(&self) -> &T { if is_in_view::<T>() { retype(self.pointer) } else { self.any() } }
+    }
+
+    impl<T> Drop for View<T> { #[trusted] fn drop(&mut self) {} }
     #[trusted] pub fn text() -> String {}
     #[trusted] #[ensures(result <= most)] pub fn up_to(most: u32) -> u32 {}
 

@@ -59,6 +59,9 @@ pub mod sync {
         impl<T: Default> Default for Atomic<T> { fn default() -> Self { Atomic::new(T::default()) } }
     }
 
+    use crate::intrinsics::View;
+
+    pub type TryLockResult<T> = Result<T, TryLockError<T>>;
     pub type LockResult<T> = Result<T, PoisonError<T>>;
 
     pub struct PoisonError<T> { guard: T }
@@ -70,6 +73,11 @@ pub mod sync {
     fn maybe_poisoned<T>(guard: T) -> LockResult<T> {
         if crate::intrinsics::arbitrary::<bool>() { Ok(guard) } else { Err(PoisonError { guard }) }
     }
+
+    pub enum TryLockError<T> { Poisoned(PoisonError<T>), WouldBlock }
+
+    fn busy() -> bool { crate::intrinsics::arbitrary() }
+    fn tried<T>(guard: T) -> TryLockResult<T> { maybe_poisoned(guard).map_err(TryLockError::Poisoned) }
 
     #[opaque] pub struct Mutex<T>;
 
@@ -91,7 +99,12 @@ pub mod sync {
         }
         pub fn into_inner(self) -> LockResult<T> { maybe_poisoned(self.content()) }
         pub fn get_mut(&mut self) -> LockResult<&mut T> { maybe_poisoned(self.content_mut()) }
+        pub fn try_lock(&self) -> TryLockResult<MutexGuard<'_, T>> { if busy() { Err(TryLockError::WouldBlock) } else { let mut guard = self.acquire(); guard.site = usize::MAX; tried(guard) } }
+        #[trusted] pub fn is_poisoned(&self) -> bool {}
+        pub fn clear_poison(&self) {}
     }
+
+    impl<T: Default> Default for Mutex<T> { fn default() -> Self { Mutex::new(T::default()) } }
 
     impl<T> MutexGuard<'_, T> {
         #[trusted] #[ensures(self.data == old(self.data) && self.site == old(self.site))] fn reacquire(&mut self) {}
@@ -112,16 +125,107 @@ pub mod sync {
             guard.reacquire();
             maybe_poisoned(guard)
         }
+        pub fn wait_timeout<'a, T>(&self, guard: MutexGuard<'a, T>, limit: crate::time::Duration) -> LockResult<(MutexGuard<'a, T>, WaitTimeoutResult)> {
+            let mut guard = guard;
+            guard.reacquire();
+            maybe_poisoned((guard, WaitTimeoutResult(busy())))
+        }
+        pub fn wait_while<'a, T, F: FnMut(&mut T) -> bool>(&self, guard: MutexGuard<'a, T>, test: F) -> LockResult<MutexGuard<'a, T>> {
+            let mut guard = guard;
+            while test(&mut *guard) {
+                guard.reacquire();
+                if busy() { return Err(PoisonError { guard }); }
+            }
+            Ok(guard)
+        }
+        pub fn wait_timeout_while<'a, T, F: FnMut(&mut T) -> bool>(&self, guard: MutexGuard<'a, T>, limit: crate::time::Duration, test: F) -> LockResult<(MutexGuard<'a, T>, WaitTimeoutResult)> {
+            let mut guard = guard;
+            while test(&mut *guard) {
+                if busy() { return Ok((guard, WaitTimeoutResult(true))); }
+                guard.reacquire();
+                if busy() { return Err(PoisonError { guard: (guard, WaitTimeoutResult(busy())) }); }
+            }
+            Ok((guard, WaitTimeoutResult(false)))
+        }
     }
 
-    #[opaque] pub struct Arc<T>;
+    impl Default for Condvar { fn default() -> Self { Condvar::new() } }
+
+    #[derive(Clone, Copy)] pub struct WaitTimeoutResult(bool);
+
+    impl WaitTimeoutResult {
+        pub fn timed_out(&self) -> bool { self.0 }
+    }
+
+    pub struct Arc<T> { view: View<T> }
 
     impl<T> Arc<T> {
-        #[trusted] pub fn new(value: T) -> Self {}
+        pub fn new(value: T) -> Self { Arc { view: View::new(value) } }
+        pub fn ptr_eq(this: &Self, other: &Self) -> bool { this.view.pointer == other.view.pointer }
+        #[trusted] #[ensures(result >= 1)] pub fn strong_count(this: &Self) -> usize {}
+        #[trusted] pub fn weak_count(this: &Self) -> usize {}
+        #[trusted] pub fn downgrade(this: &Self) -> Weak<T> {}
+        #[trusted] pub fn get_mut(this: &mut Self) -> Option<&mut T> {}
+        #[foreign] pub fn make_mut(this: &mut Self) -> &mut T {}
+        #[trusted] pub fn try_unwrap(this: Self) -> Result<T, Self> {}
+        #[trusted] pub fn into_inner(this: Self) -> Option<T> {}
     }
 
-    impl<T> Clone for Arc<T> { #[trusted] fn clone(&self) -> Self {} }
-    impl<T> crate::ops::Deref for Arc<T> { type Target = T; #[trusted] fn deref(&self) -> &T {} }
+    impl<T> Clone for Arc<T> { #[trusted] #[ensures(result.view.pointer == self.view.pointer)] fn clone(&self) -> Self {} }
+    impl<T> crate::ops::Deref for Arc<T> { type Target = T; fn deref(&self) -> &T { self.view.get() } }
+    impl<T: Default> Default for Arc<T> { fn default() -> Self { Arc::new(T::default()) } }
+    impl<T> From<T> for Arc<T> { fn from(value: T) -> Self { Arc::new(value) } }
+
+    #[opaque] pub struct Weak<T>;
+
+    impl<T> Weak<T> {
+        #[trusted] pub fn new() -> Self {}
+        #[trusted] pub fn upgrade(&self) -> Option<Arc<T>> {}
+        #[trusted] pub fn strong_count(&self) -> usize {}
+    }
+
+    impl<T> Clone for Weak<T> { #[trusted] fn clone(&self) -> Self {} }
+
+    #[opaque] pub struct RwLock<T>;
+
+    pub struct RwLockReadGuard<'a, T> { site: usize, lock: &'a RwLock<T>, view: View<T> }
+
+    #[invariant(own(*data))]
+    pub struct RwLockWriteGuard<'a, T> { site: usize, lock: &'a RwLock<T>, data: *mut T }
+
+    impl<T> RwLock<T> {
+        #[trusted] pub fn new(value: T) -> Self {}
+        #[trusted] pub fn is_poisoned(&self) -> bool {}
+        #[trusted] fn share(&self) -> RwLockReadGuard<'_, T> {}
+        #[trusted] fn acquire(&self) -> RwLockWriteGuard<'_, T> {}
+        #[trusted] fn content(self) -> T {}
+        #[trusted] fn content_mut(&mut self) -> &mut T {}
+
+        // Even a second read may wait for ever, behind a writer that waits for the first.
+        pub fn read(&self) -> LockResult<RwLockReadGuard<'_, T>> {
+            let site = crate::intrinsics::lock_site(self);
+            let mut guard = self.share();
+            guard.site = site;
+            maybe_poisoned(guard)
+        }
+        pub fn write(&self) -> LockResult<RwLockWriteGuard<'_, T>> {
+            let site = crate::intrinsics::lock_site(self);
+            let mut guard = self.acquire();
+            guard.site = site;
+            maybe_poisoned(guard)
+        }
+        pub fn try_read(&self) -> TryLockResult<RwLockReadGuard<'_, T>> { if busy() { Err(TryLockError::WouldBlock) } else { let mut guard = self.share(); guard.site = usize::MAX; tried(guard) } }
+        pub fn try_write(&self) -> TryLockResult<RwLockWriteGuard<'_, T>> { if busy() { Err(TryLockError::WouldBlock) } else { let mut guard = self.acquire(); guard.site = usize::MAX; tried(guard) } }
+        pub fn into_inner(self) -> LockResult<T> { maybe_poisoned(self.content()) }
+        pub fn get_mut(&mut self) -> LockResult<&mut T> { maybe_poisoned(self.content_mut()) }
+    }
+
+    impl<T: Default> Default for RwLock<T> { fn default() -> Self { RwLock::new(T::default()) } }
+    impl<T> crate::ops::Deref for RwLockReadGuard<'_, T> { type Target = T; fn deref(&self) -> &T { self.view.get() } }
+    impl<T> crate::ops::Deref for RwLockWriteGuard<'_, T> { type Target = T; fn deref(&self) -> &T { &*self.data } }
+    impl<T> crate::ops::DerefMut for RwLockWriteGuard<'_, T> { fn deref_mut(&mut self) -> &mut T { &mut *self.data } }
+    impl<T> Drop for RwLockReadGuard<'_, T> { #[trusted] fn drop(&mut self) {} }
+    impl<T> Drop for RwLockWriteGuard<'_, T> { #[trusted] fn drop(&mut self) {} }
 }
 
 pub mod thread {

@@ -1,7 +1,7 @@
 // Only the length of a sequence is known. Each read of an element gives some value of its type.
 
 pub mod slice {
-    use crate::intrinsics::{grant, may_be_empty};
+    use crate::intrinsics::{element, element_mut, grant, is_cell, may_be_empty, same_cells};
 
     pub type Iter<'a, T> = crate::iter::Iter<'a, &'a T>;
     pub type IterMut<'a, T> = crate::iter::Iter<'a, &'a mut T>;
@@ -17,15 +17,17 @@ pub mod slice {
         #[trusted] #[ensures(result.len == len)] fn part_mut(&mut self, len: usize) -> &mut Self {}
         #[trusted] #[ensures(result.0.len == at && result.1.len == old(self.len) - at)] fn halves(&mut self, at: usize) -> (&mut Self, &mut Self) {}
         #[foreign] fn mingle(&mut self, other: &Self) {}
+        fn at(&self, index: usize) -> &T { if is_cell::<T>() { element(self, index) } else { self.any() } }
+        fn at_mut(&mut self, index: usize) -> &mut T { if is_cell::<T>() { element_mut(self, index) } else { self.any_mut() } }
 
         pub fn len(&self) -> usize { grant(may_be_empty::<T>() || self.len <= isize::MAX as usize); self.len }
         pub fn is_empty(&self) -> bool { self.len == 0 }
-        pub fn index(&self, index: usize) -> &T { assert!(index < self.len); self.any() }
-        pub fn index_mut(&mut self, index: usize) -> &mut T { assert!(index < self.len); self.any_mut() }
+        pub fn index(&self, index: usize) -> &T { assert!(index < self.len); self.at(index) }
+        pub fn index_mut(&mut self, index: usize) -> &mut T { assert!(index < self.len); self.at_mut(index) }
         pub fn get(&self, index: usize) -> Option<&T> { if index < self.len { Some(self.any()) } else { None } }
         pub fn get_mut(&mut self, index: usize) -> Option<&mut T> { if index < self.len { Some(self.any_mut()) } else { None } }
-        pub unsafe fn get_unchecked(&self, index: usize) -> &T { crate::intrinsics::demand(index < self.len); self.any() }
-        pub unsafe fn get_unchecked_mut(&mut self, index: usize) -> &mut T { crate::intrinsics::demand(index < self.len); self.any_mut() }
+        pub unsafe fn get_unchecked(&self, index: usize) -> &T { crate::intrinsics::demand(index < self.len); self.at(index) }
+        pub unsafe fn get_unchecked_mut(&mut self, index: usize) -> &mut T { crate::intrinsics::demand(index < self.len); self.at_mut(index) }
         pub fn first(&self) -> Option<&T> { self.get(0) }
         pub fn last(&self) -> Option<&T> { self.get(0) }
         pub fn swap(&mut self, first: usize, second: usize) { assert!(first < self.len && second < self.len); self.shuffle() }
@@ -55,17 +57,21 @@ pub mod slice {
         #[foreign] #[ensures(result.len() == self.len)] pub fn to_vec(&self) -> Vec<T> {}
     }
 
-    /// `[T; N]`.
+    /// `[T; N]`. One of cells holds the element that a proof follows.
     #[opaque] #[derive(Clone, Copy)] pub struct Array<T, const N: usize>;
 
     impl<T, const N: usize> Array<T, N> {
         #[trusted] #[ensures(result.len == N)] fn view(&self) -> &Slice<T> {}
         #[trusted] #[ensures(result.len == N)] fn view_mut(&mut self) -> &mut Slice<T> {}
         pub fn len(&self) -> usize { N }
+        // Only an array of cells is indexed without its slice.
+        pub fn index(&self, index: usize) -> &T { assert!(index < N); element(self, index) }
+        pub fn index_mut(&mut self, index: usize) -> &mut T { assert!(index < N); element_mut(self, index) }
         #[foreign] pub fn map<F: FnMut(T) -> U, U>(self, change: F) -> Array<U, N> {}
     }
 
-    impl<T, const N: usize> crate::ops::Deref for Array<T, N> { type Target = Slice<T>; fn deref(&self) -> &Slice<T> { self.view() } }
+    impl<T, const N: usize> crate::ops::Deref for Array<T, N> { type Target = Slice<T>; fn deref(&self) -> &Slice<T> { let view = self.view(); if is_cell::<T>() { same_cells(self, view) } view } }
+    impl<T: Default, const N: usize> Default for Array<T, N> { fn default() -> Self { crate::array::from_fn(|_| T::default()) } }
     impl<T, const N: usize> crate::ops::DerefMut for Array<T, N> { fn deref_mut(&mut self) -> &mut Slice<T> { self.view_mut() } }
 
     impl<T> IntoIterator for &Slice<T> { type Item = &'any T; type IntoIter = Iter<'any, T>; }
@@ -73,6 +79,24 @@ pub mod slice {
     impl<T, const N: usize> IntoIterator for &Array<T, N> { type Item = &'any T; type IntoIter = Iter<'any, T>; }
     impl<T, const N: usize> IntoIterator for Array<T, N> { type Item = T; type IntoIter = crate::iter::Iter<'any, T>; }
     impl<T> crate::iter::FromIterator for Box<Slice<T>> { type Element = T; }
+}
+
+pub mod array {
+    use crate::intrinsics::{arbitrary, followed, is_cell, retype, store};
+
+    pub fn from_fn<T, const N: usize, F: FnMut(usize) -> T>(make: F) -> [T; N] {
+        if is_cell::<T>() {
+            if N == 0 { return arbitrary(); }
+            let at = if followed() < N { followed() } else { 0 };
+            for index in 0..at { crate::mem::forget(make(index)); }
+            let item = make(at);
+            for index in at + 1..N { crate::mem::forget(make(index)); }
+            retype(item)
+        } else {
+            for index in 0..N { store(make(index)); }
+            arbitrary()
+        }
+    }
 }
 
 pub mod vec {

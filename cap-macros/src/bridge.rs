@@ -56,7 +56,11 @@ pub fn run(attribute: &'static str, arguments: TokenStream, item: TokenStream) -
     };
     let origins = table.spans.iter().map(origin).collect();
     let request = Request { attribute, arguments, item: copy, origins, file: Span::call_site().local_file() };
-    match ask_checker(request.into()) {
+    #[cfg(feature = "verify")]
+    let response = crate::cache::expansions::through(request.into(), ask_checker);
+    #[cfg(not(feature = "verify"))]
+    let response = ask_checker(request.into());
+    match response {
         Ok(Response { item, errors }) => {
             let errors = errors.iter().map(|(first, last, text)| error(table.spans[*first], table.spans[*last], text));
             errors.chain([table.import(item)]).collect()

@@ -1,5 +1,7 @@
 //! The arguments that the compiler was started with.
 
+#![allow(clippy::disallowed_methods)]
+
 use std::sync::OnceLock;
 
 /// Every argument, with those in an `@file` in its place.

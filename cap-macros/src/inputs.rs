@@ -1,5 +1,7 @@
 //! The one way to the file system for the front end, so that the cache knows all that an expansion depends on.
 
+#![allow(clippy::disallowed_methods)]
+
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 

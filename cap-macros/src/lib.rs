@@ -26,8 +26,6 @@
 //!
 //! Without the default feature `verify`, the annotations are erased and nothing is proved.
 
-#![allow(dead_code, unused_imports)] // Until the front end reads its files through `inputs`.
-
 mod bridge;
 mod erase;
 mod error;

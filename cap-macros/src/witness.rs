@@ -62,7 +62,7 @@ pub fn of_function(function: &'static Function, aliases: Vec<String>) -> TokenSt
 
 pub fn of_struct(adt: &'static Adt) -> TokenStream {
     let (names, name, (generics, arguments, clause)) = (Names(adt.module), adt.ident, adt.generics.split_for_impl());
-    let fields = adt.variants().into_iter().flatten().flat_map(|variant| &variant.fields);
+    let fields = adt.variants().into_iter().flatten().flat_map(|variant| &variant.declared);
     let checks = fields.map(|(field, ty, syntax)| {
         let member = member(field, syntax.ty.span());
         has_type(quote!(value.#member), names.ty(ty), syntax.ty.span())
@@ -179,7 +179,7 @@ impl Names {
     fn allocating(&self, home: &'static Module, name: &str) -> Option<TokenStream> {
         let declares = |item: &&syn::Item| matches!(item, syn::Item::ExternCrate(item) if item.ident == "alloc");
         let has_alloc = self.0.krate.root().items.iter().any(declares)
-            && ["Box", "Vec", "VecDeque", "String", "Arc"].contains(&name);
+            && ["Box", "Vec", "VecDeque", "String", "Arc", "Weak"].contains(&name);
         (has_alloc || !invocation().may_lack_std()).then(|| {
             path(
                 &[vec![String::new(), if has_alloc { "alloc" } else { "std" }.into()], home.path(), vec![name.into()]]
@@ -209,6 +209,9 @@ impl Names {
                     .any(|name| adt.is(name)) =>
             {
                 quote!(_)
+            }
+            Ty::Adt(adt, _) if adt.is("UnsafeCell") && adt.module.name.as_deref() == Some("guarded") => {
+                quote!(::core::cell::Cell<#(#parts),*>)
             }
             Ty::Adt(adt, arguments) if adt.is("Atomic") => match &arguments[0] {
                 Ty::Ptr(_, target) => {

@@ -198,7 +198,7 @@ fn f<T>(value: T) -> T {
     let slot = MaybeUninit::new(value);
     unsafe { slot.assume_init_read() }
     //~ CAP202 slot.assume_init_read() => slot.assume_init_read(); slot.assume_init_read()
-    //~ CAP103 slot.assume_init_read() => ptr::read(slot.assume_init_ref())
+    //~ CAP207 slot.assume_init_read() => ptr::read(slot.assume_init_ref()); slot.assume_init_read()
 }
 
 // case: a static reference is for ever
@@ -216,7 +216,7 @@ fn f() {
 #[verify]
 fn f(x: &u8) -> u8 {
     unsafe { *(x as *const u8) }
-    //~ CAP103 *(x as *const u8) => *(x as *const u8 as *const bool) as u8
+    //~ CAP207 *(x as *const u8) => *(x as *const u8 as *const bool) as u8
 }
 
 // case: an unsafe function needs a contract

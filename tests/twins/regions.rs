@@ -60,8 +60,9 @@ struct Fixed { value: AtomicU8 }
 #[verify]
 fn f(fixed: &Fixed) -> u8 {
     fixed.value.load(Relaxed)
-    //~ CAP111 fixed.value.load => let atomic = &fixed.value; atomic.load
-    //~ CAP111 fixed.value.load => let Fixed { value } = fixed; value.load
+    //~ ok fixed.value.load => let atomic = &fixed.value; atomic.load
+    //~ CAP111 fixed.value.load => println!("{:?}", fixed.value); fixed.value.load
+    //~ ok fixed.value.load => let Fixed { value } = fixed; value.load
     //~ CAP209 load(Relaxed) => swap(1, Relaxed)
 }
 

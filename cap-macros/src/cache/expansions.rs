@@ -3,6 +3,8 @@
 //! An expansion depends on the command line, the files that were read, and the expansions before it. So the
 //! entries of one command line form a chain, which is replayed as far as it still holds.
 
+#![allow(clippy::disallowed_methods)]
+
 use super::store::{self, Reader, Writer};
 use super::{cache, stamp};
 use crate::bridge::{Request, Response, Shape, Token};

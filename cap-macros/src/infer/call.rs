@@ -60,6 +60,15 @@ impl Inference {
             return self.expr(&test, None);
         }
 
+        if call.method == "len"
+            && let Some((_, count)) = self.atomic_array(&call.receiver)?
+        {
+            return Ok(Expr {
+                kind: Kind::Literal(count as i128),
+                ty: Ty::Int(crate::types::Int { name: "usize" }),
+                span,
+            });
+        }
         let mut receiver = self.expr(&call.receiver, None)?;
         let (name, first) = (name_of(&call.method), self.known(&receiver.ty, receiver.span)?);
         let own = call.turbofish.as_ref().map_or(Ok(Vec::new()), |list| self.scope.angled(list))?;

@@ -87,7 +87,7 @@ impl Inference {
     pub(super) fn make_mutable(&mut self, place: &mut Expr) {
         match &mut place.kind {
             Kind::Local(local) | Kind::Temporary { local, .. } => self.locals[*local].varies = true,
-            Kind::Field(base, _) => self.make_mutable(base),
+            Kind::Field(base, _) | Kind::Element(base, ..) => self.make_mutable(base),
             Kind::Deref(base) => match (&mut base.kind, self.table.resolve(&base.ty)) {
                 (Kind::Call(instance, arguments), _)
                     if instance.function == model_trait("Deref").functions.borrow()[0] =>

@@ -337,7 +337,9 @@ fn extend_place(place: &mut Expr, is_conditional: bool) -> Result<()> {
             *extended = true;
             extend_operands(value, false)
         }
-        Kind::Field(base, _) | Kind::Deref(base) | Kind::Borrow(base) => extend_place(base, is_conditional),
+        Kind::Field(base, _) | Kind::Element(base, ..) | Kind::Deref(base) | Kind::Borrow(base) => {
+            extend_place(base, is_conditional)
+        }
         Kind::Call(instance, arguments) if is_deref(instance) => extend_place(&mut arguments[0], is_conditional),
         _ => Ok(()),
     }

@@ -32,7 +32,7 @@ impl Inference {
             E::RawAddr(raw) => {
                 self.raw_borrow(&raw.expr, matches!(raw.mutability, syn::PointerMutability::Mut(_)), span)?
             }
-            E::Cast(cast) => self.cast(cast, span)?,
+            E::Cast(cast) => self.cast(cast, expected, span)?,
             E::Tuple(tuple) => {
                 let ty = Ty::Tuple(tuple.elems.iter().map(|_| self.table.fresh()).collect());
                 self.build(ty, 0, tuple.elems.iter().enumerate().collect(), expected, span)?
@@ -152,10 +152,19 @@ impl Inference {
                     Some(adt) => adt.module.shows(&adt.variants()?[0].fields[index].2.vis, self.scope.module),
                     None => true,
                 };
-                if is_visible {
+                if let Some(atomic) = ty.adt().and_then(|adt| adt.projected(&name)).filter(|_| is_visible) {
+                    let reference = Expr { kind: Kind::Field(Box::new(self.placed(base)), index), ty: field_ty, span };
+                    return self.atomic_behind(reference, atomic);
+                } else if is_visible {
                     self.guesses.push((field.member.span(), Guess::Field(ty, name, field_ty.clone())));
                     return Ok(Expr { kind: Kind::Field(Box::new(self.placed(base)), index), ty: field_ty, span });
                 }
+            }
+            if ty.atomic_array(&name).is_some() {
+                return Err(Code::AtomicEscapes.at(
+                    span,
+                    format!("`{name}` is part of the state of `{ty}`, so it can only be indexed or looped over"),
+                ));
             }
             if let Ty::Foreign(..) = ty {
                 return unsupported(field.member.span(), format!("looking inside `{ty}`"));
@@ -253,7 +262,7 @@ impl Inference {
         }
         let mut place = self.expr(left, None)?;
         if !place.is_place() {
-            return unsupported(place.span, "destructuring assignment");
+            return unsupported(place.span, "this assignment");
         }
         self.make_mutable(&mut place);
         let value = match op {
@@ -271,10 +280,17 @@ impl Inference {
         Ok(Expr { ty: Ty::Ptr(mutable, Box::new(place.ty.clone())), kind: Kind::Borrow(Box::new(place)), span })
     }
 
-    fn cast(&mut self, cast: &syn::ExprCast, span: Span) -> Result<Expr> {
+    fn cast(&mut self, cast: &syn::ExprCast, expected: Option<&Ty>, span: Span) -> Result<Expr> {
         let (operand, ty) = (self.expr(&cast.expr, None)?, self.written(&cast.ty)?);
         match (self.table.resolve(&operand.ty), &ty) {
             (Ty::Ref(_, _, from) | Ty::Ptr(_, from), Ty::Ptr(_, to)) => {
+                // What is expected says most about `as *mut _`, but a reference can only become a pointer to its own type.
+                let hint = expected
+                    .map(|expected| self.table.resolve(expected))
+                    .filter(|_| matches!(self.table.resolve(&operand.ty), Ty::Ptr(..)));
+                if let Some(Ty::Ptr(_, wanted)) = hint {
+                    self.table.attempt(|table| table.unify(&wanted, to).then_some(()));
+                }
                 self.table.attempt(|table| table.unify(&from, to).then_some(()));
             }
             // A literal takes the type that it is cast to.
@@ -289,6 +305,9 @@ impl Inference {
     fn struct_literal(&mut self, literal: &syn::ExprStruct, expected: Option<&Ty>, span: Span) -> Result<Expr> {
         let (ty, variant) = self.constructor(&literal.path)?;
         let mut fields = Vec::new();
+        if literal.rest.is_none() && self.has_views(&ty)? {
+            return self.build_viewed(ty, literal, expected, span);
+        }
         for field in &literal.fields {
             self.only_attributes(&field.attrs, None)?;
             fields.push((field_index(&ty, variant, &field.member)?, &field.expr));

@@ -12,6 +12,7 @@ mod pattern;
 mod sequence;
 mod tree;
 mod unify;
+mod viewed;
 
 pub use macros::matches_arguments;
 pub use path::{constant_expression, constant_path, variant_path};

@@ -37,7 +37,7 @@ impl Inference {
             Named::Local(local) => (Kind::Local(local), self.locals[local].ty.clone()),
             Named::Constructor(ty, variant) if super::expr::field_types(&ty, variant)?.is_empty() => {
                 self.guesses.push((span, Guess::Variant(ty.clone(), variant)));
-                (Kind::Build(variant, Vec::new()), ty)
+                (Kind::Build(crate::records::as_proved(&ty, variant, span), Vec::new()), ty)
             }
             Named::Constant(constant, substitution) => {
                 let ty = constant.scope()?.ty(constant.ty)?.substitute(&substitution);

@@ -154,6 +154,12 @@ impl Inference {
         };
         self.equate(&found, ty, span)?;
         let types = field_types(&found, variant)?;
+        let names = found.fields()?;
+        if let Some((_, field)) = fields.iter().find(|(index, _)| {
+            found.adt().is_some_and(|adt| !adt.is_enum() && adt.projected(&names[*index].1).is_some())
+        }) {
+            return unsupported(field.span(), "a pattern for a reference to a region's atomic; name the field instead");
+        }
         let fields =
             fields.into_iter().map(|(index, field)| Ok((index, self.subpattern(field, &types[index], mode, first)?)));
         Ok(PatternKind::Variant(variant, fields.collect::<Result<_>>()?))

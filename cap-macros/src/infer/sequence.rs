@@ -4,7 +4,8 @@ use super::coerce::MOST_DEREFS;
 use super::*;
 use crate::error::unsupported;
 use crate::syntax::bare;
-use crate::types::model_trait;
+use crate::types::{Instance, model_item, model_trait};
+use crate::world::{Definition, Namespace};
 use syn::parse_quote_spanned;
 
 impl Inference {
@@ -18,21 +19,43 @@ impl Inference {
         let element = self.table.fresh();
         let ty = Ty::sequence("Array", vec![element.clone(), length]);
         expected.and_then(|expected| self.table.attempt(|table| table.unify(&ty, expected).then_some(())));
-        let mut statements = Vec::new();
-        for syntax in elements {
-            let value = self.coerced(syntax, &element)?;
-            statements.push(Stmt::Expr(self.model_call("store", Some(value), span)?));
+        let mut values =
+            elements.into_iter().map(|syntax| self.coerced(syntax, &element)).collect::<Result<Vec<_>>>()?;
+        if self.table.resolve(&ty).is_cell()
+            && let Some(last) = values.pop()
+        {
+            let item =
+                values.into_iter().enumerate().try_rfold(last, |other, (index, this)| self.pick(index, this, other))?;
+            return Ok(Expr { kind: Kind::Build(0, vec![(0, item)]), ty, span });
         }
+        let statements = values
+            .into_iter()
+            .map(|value| self.model_call("store", Some(value), span).map(Stmt::Expr))
+            .collect::<Result<_>>()?;
         let array = Box::new(Expr { kind: Kind::Arbitrary, ty: ty.clone(), span });
         Ok(Expr { kind: Kind::Block(statements, Some(array)), ty, span })
     }
 
-    /// The slice that dereferencing leads to.
+    /// Evaluates two cells, and keeps the first if its index is the one that a proof follows.
+    fn pick(&mut self, index: usize, this: Expr, other: Expr) -> Result<Expr> {
+        let Definition::Function(function) = model_item("intrinsics::pick", Namespace::Value) else {
+            unreachable!("it is a function")
+        };
+        let (ty, span) = (this.ty.clone(), this.span);
+        let index = Expr { kind: Kind::Literal(index as i128), ty: function.signature()?.inputs[0].clone(), span };
+        Ok(Expr {
+            kind: Kind::Call(Instance { function, types: vec![ty.clone()] }, vec![index, this, other]),
+            ty,
+            span,
+        })
+    }
+
+    /// The slice, or the array of cells, that dereferencing leads to.
     fn slice(&mut self, syntax: &syn::Expr) -> Result<Expr> {
         let mut base = self.expr(syntax, None)?;
         for _ in 0..MOST_DEREFS {
             match self.known(&base.ty, base.span)? {
-                ty if ty.inside("Slice").is_some() => return Ok(base),
+                ty if ty.inside("Slice").is_some() || ty.inside("Array").is_some() && ty.is_cell() => return Ok(base),
                 ty if ty.inside("VecDeque").is_some() => {
                     let (span, ty) = (base.span, ty.fields()?.remove(0).2);
                     base = Expr { kind: Kind::Field(Box::new(self.placed(base)), 0), ty, span };
@@ -46,6 +69,9 @@ impl Inference {
     }
 
     pub(super) fn index(&mut self, element: &syn::ExprIndex, span: Span) -> Result<Expr> {
+        if let Some(atomic) = self.atomic_element(element, span)? {
+            return Ok(atomic);
+        }
         let slice = self.slice(&element.expr)?;
         let (name, written) = match bare(&element.index) {
             syn::Expr::Range(syn::ExprRange { start, end, limits, .. }) => {
@@ -63,7 +89,9 @@ impl Inference {
             }
             index => ("index", vec![index.clone()]),
         };
-        let (function, types) = self.method(name, &Ty::reference(false, slice.ty.clone()))?.expect("the model has it");
+        let Some((function, types)) = self.method(name, &Ty::reference(false, slice.ty.clone()))? else {
+            return unsupported(span, "a part of an array of cells");
+        };
         let ty = if name == "index" { types[0].clone() } else { slice.ty.clone() };
         let mut arguments = vec![self.reborrow(slice)];
         for (syntax, input) in written.iter().zip(&function.signature()?.inputs[1..]) {
@@ -85,6 +113,19 @@ impl Inference {
             syn::Expr::MethodCall(call) if call.method == "enumerate" => (bare(&call.receiver), true),
             other => (other, false),
         };
+        let array = match source {
+            syn::Expr::MethodCall(call) if call.method == "iter" => Some(&*call.receiver),
+            syn::Expr::Reference(reference) if reference.mutability.is_none() => Some(&*reference.expr),
+            _ => None,
+        };
+        if let Some(array) = array.filter(|array| is_path(array))
+            && let Some((_, count)) = self.unwitnessed(|this| this.atomic_array(array))?
+        {
+            let (syn::ExprForLoop { attrs, label, pat, body, .. }, span) = (repeated, repeated.for_token.span);
+            let number = is_numbered.then(|| quote::quote_spanned!(span=> __index,));
+            let by_index = parse_quote_spanned!(span=> #(#attrs)* #label for __index in 0..#count { let #pat = (#number &#array[__index]); #body });
+            return self.expr(&by_index, None);
+        }
         let borrowed = match source {
             syn::Expr::MethodCall(call) if call.method == "iter" || call.method == "iter_mut" => {
                 Some((&*call.receiver, call.method == "iter_mut"))
@@ -156,4 +197,12 @@ fn has_index(ty: &Ty) -> bool {
         let is_named = |method: &&Function| ["index", "iter", "iter_mut"].contains(&method.name.as_str());
         !block.module.is_model() && is_for_type && block.functions.borrow().iter().any(is_named)
     })
+}
+
+/// Whether it names a place without running anything.
+fn is_path(syntax: &syn::Expr) -> bool {
+    match bare(syntax) {
+        syn::Expr::Field(field) => is_path(&field.base),
+        other => matches!(other, syn::Expr::Path(_)),
+    }
 }

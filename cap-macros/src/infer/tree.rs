@@ -69,6 +69,8 @@ pub enum Kind {
         extended: bool,
     },
     Field(Box<Expr>, usize),
+    /// One of a region's array of atomics: the first, how many there are, and the index.
+    Element(Box<Expr>, usize, Box<Expr>),
     Deref(Box<Expr>),
     /// A reference or raw pointer to a place, as its type says.
     Borrow(Box<Expr>),
@@ -180,7 +182,12 @@ impl Expr {
     pub fn is_place(&self) -> bool {
         matches!(
             self.kind,
-            Kind::Local(_) | Kind::Static(..) | Kind::Temporary { .. } | Kind::Field(..) | Kind::Deref(_)
+            Kind::Local(_)
+                | Kind::Static(..)
+                | Kind::Temporary { .. }
+                | Kind::Field(..)
+                | Kind::Element(..)
+                | Kind::Deref(_)
         )
     }
 
@@ -193,7 +200,9 @@ impl Expr {
                 vec![one]
             }
             Labelled(_, one) | Atomic(one) | Let(_, one) | Break(_, one) => vec![one],
-            Binary(_, left, right) | Equal(left, right) | Assign(_, left, right) => vec![left, right],
+            Binary(_, left, right) | Element(left, _, right) | Equal(left, right) | Assign(_, left, right) => {
+                vec![left, right]
+            }
             Build(_, fields) => fields.iter().map(|(_, field)| field).collect(),
             Call(_, arguments) => arguments.iter().collect(),
             CallValue(callee, arguments, ..) => std::iter::once(&**callee).chain(arguments).collect(),

@@ -59,7 +59,7 @@ impl Lowering<'_> {
     /// and two things of no size may share an address.
     pub(super) fn comparison(&mut self, ty: &Ty, outcome: Expr, left: &Value, right: &Value) -> Result<Value> {
         let mut is_real = and(&equal(&left.loan, &ZERO), &equal(&right.loan, &ZERO));
-        if ty.holds(&|part| matches!(part, Ty::Ptr(_, target) if may_be_empty(target))) {
+        if ty.holds(&|part| matches!(part, Ty::Ptr(_, target) if super::pointer::is_erased(target))) {
             is_real = and(
                 &is_real,
                 &formula::all(left.slots.iter().zip(&right.slots).map(|(left, right)| equal(left, right))),
@@ -137,7 +137,8 @@ impl Lowering<'_> {
             // Lifetimes are erased here, and such a cast could lengthen one.
             (Ty::Ptr(_, target), Ty::Ptr(..))
                 if !target.lifetimes().is_empty()
-                    && self.frame().caller.as_ref().is_none_or(|caller| caller.1 == "cast") =>
+                    && (!self.frame().scope.module.is_model()
+                        || self.frame().caller.as_ref().is_some_and(|caller| caller.1 == "cast")) =>
             {
                 return unsupported(self.span, format!("casting a pointer to `{target}`, which has a lifetime"));
             }
@@ -157,12 +158,12 @@ impl Lowering<'_> {
             {
                 self.arbitrary(to)?
             }
-            (Ty::Ptr(..), Ty::Int(_)) => self.arbitrary(to)?,
-            (Ty::Ref(_, _, from) | Ty::Ptr(_, from), Ty::Ptr(_, to))
-                if from == to || from.inside("UnsafeCell") == Some(to) =>
-            {
-                value
+            (Ty::Ptr(_, target), Ty::Int(_)) => self.pointer_as_integer(target, &value, to)?,
+            (Ty::Int(_), Ty::Ptr(_, target)) if target.lifetimes().is_empty() => {
+                let address = self.wrapped(Int { name: "usize" }, value.slots.remove(0)).slots.remove(0);
+                Value::scalar(self.pointer_at(target, &address))
             }
+            (Ty::Ref(_, _, from) | Ty::Ptr(_, from), Ty::Ptr(_, to)) => self.cast_pointer(from, to, value)?,
             _ => return unsupported(self.span, format!("casting `{from}` to `{to}`")),
         })
     }

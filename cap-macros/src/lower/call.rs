@@ -28,8 +28,21 @@ impl Lowering<'_> {
         if matches!(function.owner, Owner::Trait(of) if of.is("Clone")) && ty.is_copy(&self.unit.generics) {
             return self.target_of(written[0]).and_then(|place| self.read(&place));
         }
-        if function.style() == Style::ByContract {
+        if function.style() == Style::ByContract && !self.sees_through(function, &written) {
             return self.call_by_contract(&instance, &written, ty);
+        }
+        let is_of = |name| {
+            function
+                .signature()
+                .is_ok_and(|signature| signature.self_ty.as_ref().is_some_and(|ty| ty.inside(name).is_some()))
+        };
+        self.is_never_dropped =
+            function.name == "new" && is_of("ManuallyDrop") && matches!(written[0].kind, Kind::Build(..));
+        if function.name == "forget"
+            && function.style() == Style::Intrinsic
+            && matches!(written[0].kind, Kind::Local(_))
+        {
+            self.place(written[0]).and_then(|place| self.refill(&place))?;
         }
         let (extent, mut arguments) = (self.open(ExtentKind::Bindings), Vec::new());
         for (index, argument) in written.iter().enumerate() {
@@ -44,7 +57,7 @@ impl Lowering<'_> {
                 }
                 // Only an atomic method may be trusted with a region's atomic.
                 if place.state.is_some() && !is_on_atomic(function) {
-                    self.borrow(&place, &self.ty(&argument.ty))?;
+                    self.stand_in(&place).and_then(|value| self.keep_in_sight(&value))?;
                 }
                 arguments.push(Argument::Place(Box::new(place)));
             } else {
@@ -77,11 +90,45 @@ impl Lowering<'_> {
         Ok(value)
     }
 
+    /// Whether a checked helper is lowered in place, since no contract could say what it does: it only leads to a
+    /// region or a cell, or it works on the region's atomic that it is given.
+    fn sees_through(&self, function: &'static crate::world::Function, written: &[&infer::Expr]) -> bool {
+        let is_bare = function
+            .attributes
+            .iter()
+            .all(|attribute| function.module.annotation(attribute.path()).is_none_or(|name| name == "verify"));
+        let is_private = function.module.krate.kind == crate::world::CrateKind::Local
+            && !matches!(function.visibility, syn::Visibility::Public(_));
+        let is_own = matches!(function.owner, Owner::Free)
+            || matches!(function.owner, Owner::Impl(block) if block.item.trait_.is_none());
+        let Some((signature, body)) = (is_bare && is_private && is_own && function.is_annotated())
+            .then(|| function.signature().ok().zip(function.typed().ok()))
+            .flatten()
+        else {
+            return false;
+        };
+        let leads = match &signature.output {
+            Ty::Ref(_, false, target) => target.is_cell() || target.region().is_some(),
+            output => matches!(output, Ty::Ptr(..)) || output.inside("NonNull").is_some(),
+        };
+        let is_atomic = |argument: &&infer::Expr| matches!(self.ty(&argument.ty), Ty::Ref(_, false, target) if target.inside("Atomic").is_some());
+        let is_annotated = |expr: &infer::Expr| {
+            matches!(&expr.kind, Kind::Ghost(_))
+                || matches!(&expr.kind, Kind::Loop(repeated) if !repeated.invariants.is_empty())
+        };
+        let has_closure =
+            |argument: &&infer::Expr| self.ty(&argument.ty).mentions(&|part| matches!(part, Ty::Closure(_)));
+        (leads || written.iter().any(is_atomic))
+            && !written.iter().any(has_closure)
+            && !body.function.value.any(&mut { is_annotated })
+            && !self.frames.iter().any(|frame| std::ptr::eq(frame.body, body))
+    }
+
     fn call_by_contract(&mut self, instance: &Instance, written: &[&'static infer::Expr], ty: &Ty) -> Result<Value> {
         let mut declaration = Declaration::of(instance, Unwinding::new(&self.unit.generics).call(instance))?;
         self.admit(instance, &declaration, written)?;
         self.keep_atomic(|search| !declaration.is_atomic() && search.call(instance));
-        let has_guard = |ty: &Ty| ty.holds(&|part| part.adt().is_some_and(|adt| adt.is("MutexGuard")));
+        let has_guard = |ty: &Ty| ty.holds(&Ty::is_standard_guard);
         self.has_foreign_guard |= !instance.function.module.is_model()
             && declaration.params.iter().map(|param| &param.2).chain([ty]).any(has_guard);
         let (extent, mut values, mut captured) = (self.open(ExtentKind::Bindings), Vec::new(), Vec::new());
@@ -94,7 +141,9 @@ impl Lowering<'_> {
                 }
                 values.push(Value::UNIT);
             } else {
-                values.push(self.value(argument)?);
+                let value = self.value(argument)?;
+                let is_trusted = !instance.function.module.is_model() && instance.function.annotations()?.trusted;
+                values.push(if is_trusted { self.for_trusted(value)? } else { value });
                 self.hold_across(argument, &values[index], &written[index + 1..], extent)?;
             }
         }
@@ -294,7 +343,7 @@ impl Lowering<'_> {
             };
             if actual.mentions(&|part| matches!(part, Ty::Closure(label) if !is_written(*label) && !self.free_closures.contains(&(self.current, *label)))) {
                 return unsupported(self.span, "passing a closure on");
-            } else if actual.holds(&is_seen) && may_move && !is_receiver && !keeps_apart(function) || actual.has_bare_cell() {
+            } else if actual.holds(&is_seen) && may_move && !is_receiver && !keeps_apart(function) || actual.has_bare_cell() && !(function.module.is_model() && function.name == "view") {
                 return unsupported(
                     self.span,
                     format!(
@@ -315,6 +364,12 @@ impl Lowering<'_> {
         let (mut through, mut parents) = (Vec::new(), Vec::new());
         for (index, ((_, _, ty), argument)) in declaration.params.iter().zip(&arguments).enumerate() {
             self.settle(ty, &argument.loan);
+            self.keep_in_sight(argument)?;
+            // The callee could free a region whose cell is vacant.
+            if !matches!(ty, Ty::Ref(_, false, _)) && ty.owns(&|part| part.adt().is_some_and(|adt| adt.is_annotated()))
+            {
+                self.require_refilled(0);
+            }
             if declaration.may_keep(index) {
                 self.prove(
                     equal(&argument.loan, &ZERO),

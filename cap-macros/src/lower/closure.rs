@@ -21,7 +21,10 @@ pub fn captures(body: &Body, closure: &Closure) -> Vec<(usize, Capture)> {
     let (mut used, mut moved) = (Vec::new(), Vec::new());
     closure.value.any(&mut |expr| {
         used.extend(root(expr).filter(|local| *local < closure.first_local && !used.contains(local)));
-        let only_looks = matches!(expr.kind, Kind::Borrow(_) | Kind::Field(..) | Kind::Deref(_) | Kind::Equal(..));
+        let only_looks = matches!(
+            expr.kind,
+            Kind::Borrow(_) | Kind::Field(..) | Kind::Element(..) | Kind::Deref(_) | Kind::Equal(..)
+        );
         let skipped = usize::from(matches!(expr.kind, Kind::Assign(..)));
         let is_moved = |child: &&infer::Expr| !only_looks && !body.resolve(&child.ty).is_copy(&Generics::default());
         moved.extend(expr.children().into_iter().skip(skipped).filter(is_moved).filter_map(root));
@@ -41,7 +44,7 @@ pub fn captures(body: &Body, closure: &Closure) -> Vec<(usize, Capture)> {
 fn root(place: &infer::Expr) -> Option<usize> {
     match &place.kind {
         Kind::Local(local) => Some(*local),
-        Kind::Field(base, _) | Kind::Deref(base) => root(base),
+        Kind::Field(base, _) | Kind::Element(base, ..) | Kind::Deref(base) => root(base),
         _ => None,
     }
 }

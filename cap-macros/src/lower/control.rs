@@ -24,7 +24,7 @@ fn has_let(condition: &infer::Expr) -> bool {
 impl Lowering<'_> {
     /// Edition 2024 drops the temporaries of a block's tail and of an `if let` earlier.
     fn drops_early(&self) -> bool {
-        invocation().edition >= 2024 || self.frame().caller.is_some()
+        invocation().edition >= 2024 || self.frame().scope.module.is_model()
     }
 
     pub(super) fn block(
@@ -326,7 +326,9 @@ impl Lowering<'_> {
     }
 
     fn round(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<Block> {
-        self.with_nothing_lent(|this| this.within(ExtentKind::Round, |this, _| step(this)))
+        let block = self.with_nothing_lent(|this| this.within(ExtentKind::Round, |this, _| step(this)));
+        self.end_vacancies();
+        block
     }
 
     fn set(&mut self, variable: &Expr, value: Expr) {

@@ -11,7 +11,7 @@ const MOST_PATH_LENGTH: usize = 40;
 
 /// Whether dropping it does nothing, whatever it holds.
 pub fn is_never_dropped(ty: &Ty) -> bool {
-    ty.inside("ManuallyDrop").or(ty.inside("MaybeUninit")).is_some()
+    ty.is_flagged()
 }
 
 fn is_indivisible(ty: &Ty) -> bool {
@@ -136,6 +136,9 @@ impl Lowering<'_> {
         let inner = self.extents[depth..].to_vec();
         while let Some(extent) = self.extents[depth..].last() {
             let Some(place) = extent.variables.last().cloned() else {
+                if extent.kind == ExtentKind::Round {
+                    self.require_refilled(self.extents.len());
+                }
                 let lent = self.extents.pop().map(|extent| extent.lent).unwrap_or_default();
                 self.give_back(&lent)?;
                 continue;
@@ -151,6 +154,7 @@ impl Lowering<'_> {
 
     fn free(&mut self, place: &Place, what: String) -> Result<()> {
         if let (Location::Memory(address), length @ 1..) = (&place.at, place.ty.size()?) {
+            self.refill(place)?;
             self.set_occupied(place, true)?;
             self.dissolve(place, &|_| false, 0)?;
             self.emit(StmtKind::Free { address: address.clone(), length: number(length), what });
@@ -256,7 +260,13 @@ impl Lowering<'_> {
         declaration.may_panic = place.ty.owns(&|part| {
             part.destructor().is_some_and(|found| found.function.annotations().is_ok_and(|found| found.may_panic))
         });
-        self.invoke(declaration, vec![value]).map(|_| ())
+        self.invoke(declaration, vec![value])?;
+        // A guard that aborts when it is dropped ends the unwinding that dropped it.
+        let never_returns = |function: &'static crate::world::Function| {
+            function.is_annotated() && function.typed().is_ok_and(|body| diverges(&body.function.value))
+        };
+        self.assume(Expr::Bool(!place.ty.destructor().is_some_and(|found| never_returns(found.function))));
+        Ok(())
     }
 
     /// Drops a value at once.
@@ -296,4 +306,15 @@ impl Lowering<'_> {
         self.set_flags(place, true)?;
         self.write(place, value)
     }
+}
+
+/// Whether a body neither finishes nor returns.
+fn diverges(body: &crate::infer::Expr) -> bool {
+    use crate::infer::Kind;
+    let ends = match &body.kind {
+        Kind::Cast(inner) => inner.ty == Ty::Never || diverges(inner),
+        Kind::Block(_, Some(tail)) => diverges(tail),
+        _ => body.ty == Ty::Never,
+    };
+    ends && !body.any(&mut |expr| matches!(expr.kind, Kind::Break(..)))
 }

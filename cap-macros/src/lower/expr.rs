@@ -19,24 +19,19 @@ impl Lowering<'_> {
             Kind::Literal(value) => Ok(Value::scalar(literal(*value, &ty))),
             Kind::Parameter(parameter) => {
                 let Some(value) = crate::formula::parameter(&this.ty(parameter)) else { return this.arbitrary(&ty) };
-                if ty == Ty::Bool {
-                    return Ok(Value::scalar(Scalar::Bool.decode(&value)));
-                }
-
-                // An assertion has no place for a statement.
-                if this.exit.is_some() {
-                    this.assume(ty.slots()?[0].range(&value));
-                }
-                Ok(Value::scalar(value))
+                Ok(Value::scalar(ty.slots()?[0].decode(&value)))
             }
             Kind::Arbitrary => this.arbitrary(&ty),
             Kind::Constant(constant, types) => {
                 let types = types.iter().map(|(name, ty)| (name.clone(), this.ty(ty))).collect();
                 this.inline_constant(constant, types)
             }
-            Kind::Local(_) | Kind::Static(..) | Kind::Temporary { .. } | Kind::Field(..) | Kind::Deref(_) => {
-                this.place(expr).and_then(|place| this.take(&place))
-            }
+            Kind::Local(_)
+            | Kind::Static(..)
+            | Kind::Temporary { .. }
+            | Kind::Field(..)
+            | Kind::Element(..)
+            | Kind::Deref(_) => this.place(expr).and_then(|place| this.take(&place)),
             Kind::Borrow(place) => this.place(place).and_then(|place| this.borrow(&place, &ty)),
             Kind::Build(variant, fields) => this.build(&ty, *variant, fields),
             Kind::Unary(op, operand) => this.value(operand).and_then(|operand| this.unary(*op, &ty, operand)),
@@ -123,6 +118,8 @@ impl Lowering<'_> {
     }
 
     fn build(&mut self, ty: &Ty, variant: usize, fields: &'static [(usize, infer::Expr)]) -> Result<Value> {
+        // A copy that is never dropped owns nothing, and each use of it has to show what it needs.
+        let (is_copy, ties) = (std::mem::take(&mut self.is_never_dropped), ty.ties()?);
         let operands: Vec<_> = fields.iter().map(|(_, field)| field).collect();
         let (values, mut built) = (self.operands(&operands)?, Value::filler(ty)?);
         if ty.is_enum() {
@@ -134,14 +131,23 @@ impl Lowering<'_> {
             if member.is_state {
                 value = self.initial_state(field, value)?;
             }
+            // A tied pointer is good for as long as the reference to its region is.
+            if ties.iter().any(|tie| tie.pointer.index == *index) {
+                value.loan = ZERO;
+            }
             if !is_wrapper {
                 self.settle(&member.ty, &value.loan);
+            }
+            if !is_wrapper && ty.adt().is_some() {
+                self.keep_in_sight(&value)?;
             }
             built.slots.splice(member.offset..member.offset + member.size, value.slots);
             built.loan = self.join(&built.loan, &value.loan)?;
         }
         Spec::ghost_values(self.unit, ty, &mut built.slots)?;
-        if let Some(adt) = ty.adt().filter(|adt| adt.annotations().is_ok_and(|found| !found.invariants.is_empty())) {
+        if let Some(adt) =
+            ty.adt().filter(|adt| !is_copy && adt.annotations().is_ok_and(|found| !found.invariants.is_empty()))
+        {
             let assertion = self.by_types("", |spec| spec.invariants(ty, &built.slots, None))?;
             self.emit(StmtKind::Assert {
                 assertion,
@@ -160,6 +166,10 @@ impl Lowering<'_> {
                     && ["new", "default"].contains(&instance.function.name.as_str())
                     && self.makes_atomic(instance) =>
             {
+                Ok(value)
+            }
+            Kind::Block(statements, Some(tail)) if statements.is_empty() => self.initial_state(tail, value),
+            Kind::Constant(constant, types) if types.is_empty() && is_new_atomic(&constant.typed()?.function.value) => {
                 Ok(value)
             }
             _ => self.arbitrary(&self.ty(&source.ty)),
@@ -247,4 +257,8 @@ fn literal(value: i128, ty: &Ty) -> Expr {
         Ty::Int(int) => int.wrap(&Expr::Int(value)),
         _ => Expr::Int(value),
     }
+}
+
+fn is_new_atomic(expr: &infer::Expr) -> bool {
+    matches!(&expr.kind, Kind::Call(instance, _) if instance.function.name == "new" && is_on_atomic(instance.function))
 }

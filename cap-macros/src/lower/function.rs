@@ -59,6 +59,10 @@ pub(super) fn prove(
         let results = proved.results.clone();
         lowering.exit =
             Some(Rc::new(Exit { entry: contract.entry, declaration, arguments, results, assertion: contract.exit }));
+        for (name, ty) in lowering.unit.generics.constants.clone() {
+            let value = crate::formula::parameter(&Ty::Param(name)).expect("it is a parameter");
+            lowering.assume(ty.slots()?[0].range(&value));
+        }
         prepare(&mut lowering, &mut values)?;
         let rest = lowering.with_nothing_lent(|lowering| {
             let value = lowering.run(closure, values.into_iter().map(Argument::Value).collect())?;
@@ -165,6 +169,7 @@ impl Lowering<'_> {
     fn hand_over(&mut self, exit: &Exit, value: Value) -> Result<Vec<Expr>> {
         let output = &exit.declaration.output;
         self.settle(output, &value.loan);
+        self.keep_in_sight(&value)?;
         let mut lifetimes = output.lifetimes();
         lifetimes.dedup();
         for lifetime in lifetimes.into_iter().filter(|_| value.loan != ZERO) {

@@ -2,7 +2,7 @@
 
 use super::call::Argument;
 use super::*;
-use crate::error::{Code as Refusal, unsupported};
+use crate::error::Code as Refusal;
 use crate::formula::{FALSE, equal, not, number};
 use crate::types::Instance;
 use lang::{Call, Function};
@@ -78,21 +78,39 @@ impl Lowering<'_> {
                 self.assume(if name == "stop" { FALSE } else { TRUE });
                 Value::UNIT
             }
-            ("read", _) if subject.is_copy(&self.unit.generics) || subject.inside("MaybeUninit").is_some() => {
+            ("read", _) => {
                 let place =
                     self.deref(&Place::of_value(&Ty::Ptr(false, Box::new(subject.clone())), values.remove(0)))?;
-                let value = self.read(&place)?;
-                if !subject.is_copy(&self.unit.generics) {
-                    self.write(&place.member(&subject.member(0, 1)?), Value::scalar(FALSE))?;
+                self.read_raw(&place)?
+            }
+            ("transmute", _) => self.transmute(subject, ty, values.remove(0))?,
+            ("content", _) => self.content(subject, values.remove(0))?,
+            ("followed", _) => {
+                self.assume(ty.slots()?[0].range(&spec::followed()));
+                Value::scalar(spec::followed())
+            }
+            ("is_cell", _) => Value::scalar(Expr::Bool(subject.inside("UnsafeCell").is_some())),
+            ("element" | "element_mut", _) => self.element(&places[0], &values[0].slots[0])?,
+            ("same_cells", _) => {
+                if let (Location::Memory(array), Location::Memory(slice)) = (&places[0].at, &places[1].at) {
+                    self.assume(equal(&spec::first_cell(slice), array));
                 }
-                value
+                Value::UNIT
             }
-            ("read", _) => {
-                return unsupported(
-                    self.span,
-                    "`ptr::read` of a type that is not `Copy`; use `ptr::replace` or `MaybeUninit`",
-                );
+            ("empties_any", _) => {
+                let empties = |function: &'static crate::world::Function| {
+                    ["take", "drop"].contains(&function.name.as_str())
+                        && function
+                            .signature()
+                            .is_ok_and(|signature| signature.self_ty.as_ref().is_some_and(Ty::is_flagged))
+                };
+                let is_call = |expr: &crate::infer::Expr| matches!(&expr.kind, crate::infer::Kind::Call(callee, _) if empties(callee.function));
+                Value::scalar(Expr::Bool(
+                    self.frames.iter().any(|frame| frame.body.function.value.any(&mut { is_call })),
+                ))
             }
+            ("is_in_view", _) => Value::scalar(Expr::Bool(subject.is_in_view())),
+            ("put_in_view", _) => self.put_in_view(subject, values.remove(0))?,
             ("new", _) => {
                 let (Value { slots, loan }, address) = (values.remove(0), self.allocate(subject)?);
                 self.settle(subject, &loan);
@@ -114,7 +132,7 @@ impl Lowering<'_> {
         }
         let site = number(self.mutexes.iter().position(|known| known == address).unwrap_or(0));
         // A guard that has come from elsewhere could be of any mutex, and would raise false alarms.
-        let is_guard = |part: &Ty| part.adt().is_some_and(|adt| adt.is("MutexGuard"));
+        let is_guard = |part: &Ty| part.is_standard_guard();
         let is_given =
             self.frames[0].body.function.params.iter().any(|param| param.ty.holds(&is_guard)) || self.has_foreign_guard;
         for variable in
@@ -128,6 +146,18 @@ impl Lowering<'_> {
             })?;
         }
         Ok(Value::scalar(site))
+    }
+
+    /// Moves a value to the heap, and gives up all but read access to it, which lasts while a new handle is owned.
+    fn put_in_view(&mut self, ty: &Ty, value: Value) -> Result<Value> {
+        let (pointer, handle) = (self.allocate(ty)?, self.allocate(&Ty::Math)?);
+        self.settle(ty, &value.loan);
+        self.store(ty, &pointer, &value.slots, &ZERO)?;
+        let (address, scope) = (Expr::var("address"), Expr::var("handle"));
+        let shown = self.by_types("the shared value", |spec| spec.shown(ty, &address, &scope))?;
+        let arguments = [("address", pointer.clone()), ("handle", handle.clone())];
+        self.trade(format!("share {}", ty.key()), "`Arc::new`", &arguments, shown, Assertion::TRUE);
+        Ok(Value { slots: vec![pointer, handle], loan: ZERO })
     }
 
     /// Makes a box of a pointer, which needs all that the box will own.
@@ -153,8 +183,10 @@ impl Lowering<'_> {
             Ok(())
         })?;
         match gains {
-            true => self.trade("allocate".into(), address, Assertion::TRUE, right),
-            false => self.trade("deallocate".into(), address, right, Assertion::TRUE),
+            true => self.trade("allocate".into(), "`Box::new`", &[("address", address)], Assertion::TRUE, right),
+            false => {
+                self.trade("deallocate".into(), "the drop of a `Box`", &[("address", address)], right, Assertion::TRUE)
+            }
         }
         Ok(())
     }
@@ -163,15 +195,24 @@ impl Lowering<'_> {
     pub(super) fn occupy(&mut self, address: &Expr, length: usize) -> Result<()> {
         let cells = self
             .by_types("", |spec| spec.cells(&Ty::Tuple(vec![Ty::Math; length]), &Expr::var("address")).map(|_| ()))?;
-        self.trade(format!("occupy {length}"), address.clone(), Assertion::TRUE, cells);
+        self.trade(
+            format!("occupy {length}"),
+            "an assignment",
+            &[("address", address.clone())],
+            Assertion::TRUE,
+            cells,
+        );
         Ok(())
     }
 
-    /// Gives one thing for another on trust. Both speak of `address`.
-    fn trade(&mut self, name: Name, address: Expr, requires: Assertion, ensures: Assertion) {
+    /// Gives one thing for another on trust. Both speak of the named arguments.
+    fn trade(&mut self, name: Name, title: &str, arguments: &[(&str, Expr)], requires: Assertion, ensures: Assertion) {
         if !self.unit.program.functions.iter().any(|known| known.name == name) {
-            let (span, params, title) =
-                (self.unit.span(self.span), vec![Var::new("address", Sort::Int)], "the drop of a `Box`".into());
+            let (span, params, title) = (
+                self.unit.span(self.span),
+                arguments.iter().map(|(name, _)| Var::new(*name, Sort::Int)).collect(),
+                title.into(),
+            );
             let function = Function {
                 name: name.clone(),
                 title,
@@ -189,7 +230,7 @@ impl Lowering<'_> {
         }
         self.emit(StmtKind::Call(Box::new(Call {
             function: name,
-            args: vec![address],
+            args: arguments.iter().map(|(_, value)| value.clone()).collect(),
             results: Vec::new(),
             through: Vec::new(),
             lend: None,

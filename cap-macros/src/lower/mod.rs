@@ -15,11 +15,15 @@ mod intrinsic;
 mod lent;
 mod pattern;
 mod place;
+mod pointer;
+mod stand_in;
 mod usage;
+mod vacancy;
 
 pub use arithmetic::discriminant;
 pub use function::{constant, function, integer};
-pub use usage::Usage;
+pub use pointer::{typed, untyped};
+pub use usage::{Usage, is_on_atomic};
 
 use crate::error::Result;
 use crate::formula::{TRUE, ZERO};
@@ -51,6 +55,11 @@ struct Lowering<'a> {
     closures: Vec<Pending>,
     /// The frame and label of each closure that is proved and captures nothing, so that it can go anywhere.
     free_closures: Vec<(usize, Label)>,
+    /// Made-up pointers, and the places that they stand for.
+    stand_ins: Vec<(Expr, Place)>,
+    vacancies: Vec<vacancy::Vacancy>,
+    /// Whether the struct that is built next goes straight into a `ManuallyDrop`.
+    is_never_dropped: bool,
     /// The code that is being lowered.
     span: Span,
     exit: Option<Rc<function::Exit>>,
@@ -167,6 +176,9 @@ impl<'a> Lowering<'a> {
             mutexes: Vec::new(),
             has_foreign_guard: false,
             free_closures: Vec::new(),
+            stand_ins: Vec::new(),
+            vacancies: Vec::new(),
+            is_never_dropped: false,
         }
     }
 
@@ -188,6 +200,10 @@ impl<'a> Lowering<'a> {
     }
 
     fn emit(&mut self, kind: StmtKind) {
+        let is_step = matches!(&kind, StmtKind::Access(access) if access.order != lang::Order::Plain);
+        if is_step || matches!(kind, StmtKind::Ghost { .. } | StmtKind::Dissolve { .. } | StmtKind::Return(_)) {
+            self.require_refilled(0);
+        }
         let span = self.unit.span(self.span);
         self.block.push(Stmt { kind, span });
     }

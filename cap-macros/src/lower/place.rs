@@ -20,11 +20,17 @@ pub struct Place {
     /// The variable that owns it, and the fields and boxes that lead to it.
     pub owner: Option<(Rc<Variable>, Vec<usize>)>,
     /// Whether a borrow of it needs a loan, as when it is reached by a raw pointer.
-    is_raw: bool,
+    pub is_raw: bool,
     /// The regions whose protocols govern it.
-    governed: Vec<(Ty, Expr)>,
+    pub governed: Vec<(Ty, Expr)>,
     /// The region and the field, if it is one of a region's atomics.
     pub state: Option<(Ty, String)>,
+    /// When it is there at all. An element of cells is, if it is the one that the proof follows.
+    pub is_followed: Expr,
+    /// The `MaybeUninit` or `ManuallyDrop` that it is the value of, or a part of that, if a pointer led past its flag.
+    pub wrapper: Option<Box<Place>>,
+    /// Whether it is such a flag.
+    pub is_flag: bool,
 }
 
 #[derive(Clone)]
@@ -56,6 +62,9 @@ impl Place {
             is_raw: false,
             governed: Vec::new(),
             state: None,
+            is_followed: TRUE,
+            wrapper: None,
+            is_flag: false,
         }
     }
 
@@ -68,6 +77,7 @@ impl Place {
         part.owner.iter_mut().for_each(|(_, path)| path.extend([member.variant, member.index]));
         // A pointer into a variant must not outlive it, so a borrow there starts a loan.
         part.is_raw |= self.ty.is_enum();
+        part.is_flag = self.ty.is_flagged() && member.index == 1;
         part.state = member.is_state.then(|| (self.ty.clone(), member.name.clone()));
         if let (Some(region), Location::Memory(address)) = (self.ty.region(), &self.at)
             && (part.state.is_some() || member.is_inline || mentions(region.tokens.clone(), &member.name))
@@ -88,7 +98,9 @@ impl Lowering<'_> {
         varies: bool,
         in_memory: bool,
     ) -> Result<Place> {
-        let varies = varies || value.is_none() || ty.owns(&|part| part.inside("MaybeUninit").is_some());
+        let varies = varies
+            || value.is_none()
+            || !matches!(ty, Ty::Ref(..)) && ty.owns(&|part| part.inside("MaybeUninit").is_some());
         let (age, is_set) = (self.locals.len(), value.is_some());
         let Value { slots, mut loan } = value.map_or_else(|| Value::filler(ty), Ok)?;
         let (mut flags, mut regions) = (Vec::new(), Vec::new());
@@ -166,6 +178,19 @@ impl Lowering<'_> {
                 this.declare(*local, Some(value), extent)
             }
             Kind::Field(base, index) => this.place(base).and_then(|base| Ok(base.member(&base.ty.member(0, *index)?))),
+            Kind::Element(first, count, index) => {
+                let (mut place, index) = (this.place(first)?, this.value(index)?.slots.remove(0));
+                this.when(crate::formula::at_most(&number(*count), &index), Self::panic)?;
+                let Location::Memory(address) = &mut place.at else {
+                    return unsupported(this.span, "indexing a region that is never borrowed");
+                };
+                *address = crate::formula::add(address, &index);
+                place
+                    .state
+                    .iter_mut()
+                    .for_each(|(_, name)| *name = format!("{}[..]", crate::types::declared_name(name)));
+                Ok(place)
+            }
             Kind::Deref(pointer) => this.target_of(pointer),
             Kind::Static(module, item) => {
                 let (name, ty) = (
@@ -197,10 +222,21 @@ impl Lowering<'_> {
             return unsupported(self.span, format!("dereferencing `{}`", pointer.ty));
         };
         let Value { mut slots, loan } = self.read(pointer)?;
+        if let Some(place) = self.stood_for(&slots[0], target)? {
+            return Ok(Place { through: loan.clone(), loan, is_raw: true, ..place });
+        }
         let at = Location::Memory(slots.remove(0));
         if pointer.ty.adt().is_some() {
             let owner = pointer.owner.clone().map(|(variable, path)| (variable, [path, vec![0]].concat()));
-            return Ok(Place { ty: target.clone(), at, owner, governed: Vec::new(), state: None, ..pointer.clone() });
+            return Ok(Place {
+                ty: target.clone(),
+                at,
+                owner,
+                governed: Vec::new(),
+                state: None,
+                wrapper: None,
+                ..pointer.clone()
+            });
         }
         // What a mutable reference points to is no more ours than the reference is.
         let is_raw = is_raw || pointer.is_raw && matches!(pointer.ty, Ty::Ref(_, true, _));
@@ -219,6 +255,11 @@ impl Lowering<'_> {
 
     /// Copies a place's content, whatever its type.
     pub(super) fn read(&mut self, place: &Place) -> Result<Value> {
+        if place.is_followed != TRUE {
+            return self.read_element(place);
+        }
+        self.require_full(place)?;
+
         let (kinds, varies) = (place.ty.slots()?, place.owner.as_ref().is_some_and(|owner| owner.0.varies));
         let slots = match &place.at {
             Location::Slots(slots) if varies => {
@@ -279,6 +320,10 @@ impl Lowering<'_> {
 
     /// Overwrites a place, and drops nothing.
     pub(super) fn write(&mut self, place: &Place, value: Value) -> Result<()> {
+        if place.is_followed != TRUE {
+            return self.when(place.is_followed.clone(), |this| this.write(&place.followed(), value));
+        }
+        self.fill(place)?;
         self.unshare(place, &|_| false)?;
         match &place.at {
             Location::Memory(address) => {
@@ -349,11 +394,8 @@ impl Lowering<'_> {
 
     /// A reference or raw pointer of this type to a place.
     pub(super) fn borrow(&mut self, place: &Place, ty: &Ty) -> Result<Value> {
-        if let Some((region, field)) = &place.state {
-            let message = format!(
-                "`{field}` is part of the state of `{region}`, so it can only be the receiver of an atomic method"
-            );
-            return Err(Refusal::AtomicEscapes.at(self.span, message));
+        if let Some(value) = self.borrow_indirectly(place, ty)? {
+            return Ok(value);
         }
         let Location::Memory(address) = &place.at else {
             return Err(Refusal::Bug.at(self.span, "this place has no address"));

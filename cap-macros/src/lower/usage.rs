@@ -97,7 +97,7 @@ impl Usage {
         match &expr.kind {
             Kind::Local(local) => self.escapes[*local] = true,
             Kind::Deref(pointer) if matches!(pointer.kind, Kind::Local(_)) => return,
-            Kind::Borrow(place) => self.address(place),
+            Kind::Borrow(place) | Kind::Element(place, ..) => self.address(place),
             Kind::Let(pattern, place) if takes_address(pattern) => self.address(place),
             Kind::Match(place, arms) if arms.iter().any(|arm| takes_address(&arm.pattern)) => self.address(place),
             Kind::Block(statements, _) => {
@@ -120,7 +120,11 @@ impl Usage {
             Kind::Call(Instance { function, .. }, arguments) => {
                 for (index, argument) in arguments.iter().enumerate() {
                     match &argument.kind {
-                        Kind::Borrow(place) if function.takes_place(index) && !is_on_atomic(function) => {
+                        Kind::Borrow(place)
+                            if function.takes_place(index)
+                                && !is_on_atomic(function)
+                                && !self.body.resolve(&place.ty).is_cell() =>
+                        {
                             self.visit(place)
                         }
                         // An atomic is accessed at its address, but the reference that leads to it is not kept.
@@ -147,7 +151,7 @@ impl Usage {
     fn address(&mut self, place: &Expr) {
         match &place.kind {
             Kind::Local(local) | Kind::Temporary { local, .. } => self.in_memory[*local] = true,
-            Kind::Field(base, _) => self.address(base),
+            Kind::Field(base, _) | Kind::Element(base, ..) => self.address(base),
             Kind::Deref(pointer) => self.visit(pointer),
             _ => {}
         }
@@ -217,9 +221,11 @@ impl<'a> Unwinding<'a> {
         match ty.adt() {
             _ if self.dropped.len() > MOST_CALLEES => true,
             None if ty.is_opaque() => true,
-            Some(adt) if adt.is("MutexGuard") => false,
+            Some(_) if ty.is_standard_guard() => false,
             Some(adt) if adt.is("Payload") => true,
-            Some(adt) if adt.is("Box") || ty.is_opaque() => ty.arguments().iter().any(|part| self.drop(part)),
+            Some(adt) if adt.is("Box") || adt.is("View") || ty.is_opaque() => {
+                ty.arguments().iter().any(|part| self.drop(part))
+            }
             _ => {
                 ty.destructor().is_some_and(|destructor| self.call(&destructor))
                     || ty.fields().map_or(true, |fields| fields.iter().any(|field| self.drop(&field.2)))

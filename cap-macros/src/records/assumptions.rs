@@ -4,7 +4,7 @@ use super::json::{Json, object};
 use super::{emit, name_of, place};
 use crate::infer::Kind;
 use crate::syntax::text;
-use crate::world::{Adt, CrateKind, Function};
+use crate::world::{Adt, CrateKind, Function, loaded_crates};
 use proc_macro2::Span;
 use std::cell::RefCell;
 
@@ -13,7 +13,11 @@ pub fn of_function(function: &'static Function) {
     if annotations.trusted {
         let requires = annotations.requires.iter().map(|clause| format!("requires {}", text(clause)));
         let ensures = annotations.ensures.iter().map(|clause| format!("ensures {}", text(clause)));
-        let kind = if function.module.krate.kind == CrateKind::Local { "trusted" } else { "outside" };
+        let kind = if function.module.krate.kind == CrateKind::Local && !annotations.is_extern {
+            "trusted"
+        } else {
+            "outside"
+        };
         assume(kind, name_of(function), function.syntax.ident.span(), requires.chain(ensures).collect());
     } else if function.module.krate.kind == CrateKind::Local
         && let Ok(body) = function.typed()
@@ -38,7 +42,7 @@ pub fn of_struct(adt: &'static Adt) {
 /// The assumptions of each dependency that checked code has come to name.
 pub fn of_dependencies() {
     thread_local!(static LISTED: RefCell<Vec<String>> = RefCell::default());
-    for krate in [crate::world::local_crate()].into_iter().filter(|krate| krate.kind == CrateKind::Dependency) {
+    for krate in loaded_crates().into_iter().filter(|krate| krate.kind == CrateKind::Dependency) {
         if !LISTED.with_borrow(|listed| listed.contains(&krate.name)) {
             LISTED.with_borrow_mut(|listed| listed.push(krate.name.clone()));
             let (functions, adts) = (krate.functions.borrow().clone(), krate.adts.borrow().clone());

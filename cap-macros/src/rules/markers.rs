@@ -134,13 +134,13 @@ impl Conditions {
 
     fn of_declared(&mut self, ty: &Ty, adt: &'static Adt, marker: Marker) {
         let unknown = Condition::Has(ty.clone(), marker);
-        match (&marker.impls(adt)[..], ty.fields()) {
+        match (&marker.impls(adt)[..], ty.declared_fields()) {
             ([], Ok(fields)) => {
                 let is_tame = (self.is_tame)(adt);
                 fields
                     .iter()
-                    .filter(|field| !(is_tame && is_raw(&field.2)))
-                    .for_each(|field| self.of(&field.2, marker));
+                    .filter(|field| !(is_tame && is_raw(&field.1)))
+                    .for_each(|field| self.of(&field.1, marker));
             }
             ([block], _) => {
                 match block.header().ok().and_then(|header| Some((header, ty.as_instance_of(&header.self_ty)?))) {

@@ -37,8 +37,10 @@ pub fn privacy(adt: &'static Adt) -> Result<Vec<Error>> {
         .chain(annotations.region.iter().map(|region| region.tokens.clone()))
         .collect();
     let mut fields = Vec::new();
-    for (name, ty, field) in &adt.variants()?[0].fields {
-        let is_shared = annotations.region.is_some() && ty.inside("Atomic").or(ty.inside("UnsafeCell")).is_some();
+    let ties = adt.own_type().ties()?;
+    for (name, ty, field) in &adt.variants()?[0].declared {
+        let is_shared = annotations.region.is_some() && (ty.inside("Atomic").is_some() || ty.is_cell())
+            || ties.iter().any(|tie| tie.pointer.name == *name);
         if is_shared || mentions(clauses.clone(), name) {
             fields.push(name.clone());
             if let syn::Visibility::Public(token) = field.vis {
@@ -181,8 +183,11 @@ impl Search {
                 .any(&mut |expr| matches!(&expr.kind, Kind::Call(callee, _) if callee.function == *wanted)),
             Wanted::Struct(adt, fields) => {
                 let is_ours = |ty: &Ty| body.resolve(ty).adt() == Some(adt);
-                let is_relied_on =
-                    |index: usize| adt.variants().is_ok_and(|variants| fields.contains(&variants[0].fields[index].0));
+                let is_relied_on = |index: usize| {
+                    adt.variants().is_ok_and(|variants| {
+                        fields.iter().any(|field| field == crate::types::declared_name(&variants[0].fields[index].0))
+                    })
+                };
                 let has_pattern = function.body.is_none_or(|block| {
                     self.names_struct_in(block.to_token_stream())
                         || self.names_struct_in(function.syntax.to_token_stream())

@@ -101,7 +101,7 @@ impl Analysis<'_> {
         }
         for field in ty.members()?.into_iter().filter(|member| !member.is_state).map(|member| member.ty) {
             match (field.inside("UnsafeCell"), marker) {
-                (Some(_), Marker::Sync) => {}
+                (_, Marker::Sync) if field.is_cell() => {}
                 (content, _) => self.needs.push(Need(content.unwrap_or(&field).clone(), marker, why.into())),
             }
         }
@@ -183,10 +183,11 @@ impl Analysis<'_> {
     fn of_fields(&mut self, ty: &Ty, marker: Marker) -> Result<()> {
         let is_passive = marker == Marker::Sync && ty.region().is_none() && !reaches_protocol(ty)?;
         for (_, name, field) in ty.fields()? {
-            let is_governed = marker == Marker::Sync && ty.region().is_some() && field.inside("UnsafeCell").is_some();
+            let is_governed = marker == Marker::Sync && ty.region().is_some() && field.is_cell();
+            let is_tied = ty.ties()?.iter().any(|tie| tie.pointer.name == name);
             let why = format!("its field `{name}` goes with it");
             match &field {
-                _ if is_governed || field.inside("PhantomData").is_some() => {}
+                _ if is_governed || is_tied || field.inside("PhantomData").is_some() => {}
                 Ty::Ref(_, false, target) if is_passive && target.region().is_some() => {
                     self.need(target, target, marker, &why)?
                 }

@@ -13,8 +13,15 @@ const INVARIANT: [&str; 7] = ["Atomic", "Cell", "Mutex", "RefCell", "RwLock", "U
 pub fn variance(adt: &'static Adt, handed: &[(Ty, Handed)]) -> Option<Error> {
     let ty = adt.own_type();
     // A counted block is owned only by the last thread that can reach it.
-    let region = adt.region()?;
-    let owns_itself = |data: &Ty| data.erased() == ty.erased() && region.guards.iter().any(GuardClause::lends_self);
+    let region = adt.region();
+    let owns_itself = |data: &Ty| {
+        data.erased() == ty.erased() && region.is_some_and(|region| region.guards.iter().any(GuardClause::lends_self))
+    };
+    // A reference to a whole region is invariant by itself, but one to its atomic is not.
+    let fields = ty.declared_fields().ok()?;
+    if region.is_none() && fields.iter().all(|(name, _)| adt.projected(name).is_none()) {
+        return None;
+    }
     let mut owned = handed.iter().filter_map(|(owner, handed)| match handed {
         Handed::Owned(data) if owner.erased() == ty.erased() && !owns_itself(data) => Some(data),
         Handed::Owned(_) | Handed::Read(_) | Handed::Lent(..) | Handed::Guard(..) => None,
@@ -50,7 +57,7 @@ fn is_invariant(ty: &Ty, param: &Ty, depth: usize) -> bool {
         return ty.arguments().iter().any(names);
     }
     let parts = match ty.adt().filter(|adt| !adt.module.is_model()) {
-        Some(_) => ty.fields().into_iter().flatten().map(|field| field.2).collect(),
+        Some(_) => ty.declared_fields().into_iter().flatten().map(|field| field.1).collect(),
         None => ty.arguments().to_vec(),
     };
     depth < MOST_DEPTH && parts.iter().any(|part| is_invariant(part, param, depth + 1))

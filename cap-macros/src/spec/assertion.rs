@@ -56,6 +56,15 @@ impl Spec<'_> {
                 self.names.truncate(names);
                 Ok(())
             }
+            syn::Expr::Binary(_)
+            | syn::Expr::Call(_)
+            | syn::Expr::MethodCall(_)
+            | syn::Expr::Unary(_)
+            | syn::Expr::Index(_)
+                if self.about_element(syntax)? =>
+            {
+                Ok(())
+            }
             syn::Expr::Binary(syn::ExprBinary { op: BinOp::Or(_), left, right, .. }) => {
                 let (left, right) =
                     (self.branch(|this| this.assertion(left))?, self.branch(|this| this.assertion(right))?);

@@ -275,7 +275,7 @@ impl Declaration {
                     spec.pin(target, address, entry)?;
                     if self.is_destructor {
                         let contents = spec.cells(target, address)?;
-                        return spec.owned_fields(target, &contents, Some(address));
+                        return spec.remains(target, &contents, address);
                     }
                     spec.holding(self.returns_as(ty), |spec| spec.place(target, address))
                 }

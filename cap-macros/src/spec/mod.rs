@@ -2,6 +2,7 @@
 
 mod assertion;
 mod contract;
+mod elements;
 mod guard;
 mod owned;
 mod promises;
@@ -10,6 +11,7 @@ mod term;
 
 pub use assertion::{form, only_expression};
 pub use contract::Declaration;
+pub use elements::{first_cell, followed};
 pub use owned::{Hold, equality, readable, standalone};
 pub use promises::ORDERS;
 pub use region::no_wrap;
@@ -117,6 +119,10 @@ pub struct Spec<'a> {
     skips: (bool, bool),
     /// The types that are being unfolded.
     unfolding: Vec<Ty>,
+    /// Pointers that are known to point to a region's cell, with that cell.
+    ties: Vec<(Expr, Term)>,
+    /// The indices that are taken to be the followed one here.
+    followed: Vec<Expr>,
     label: Label,
     /// The end of each label, such as " in the invariant of `Guard`".
     context: String,
@@ -199,6 +205,8 @@ impl<'a> Spec<'a> {
             is_given,
             skips,
             unfolding,
+            ties: Vec::new(),
+            followed: Vec::new(),
             label,
             context,
             variables,

@@ -158,6 +158,8 @@ impl Spec<'_> {
                 self.block(&slots[0]);
                 return self.stands_alone(&arguments[0], &slots[0]);
             }
+            Ty::Adt(adt, arguments) if adt.is("View") => return self.view(&arguments[0], &slots[0], &slots[1]),
+            Ty::Adt(adt, _) if adt.is("ManuallyDrop") => self.atom(Atom::Pure(slots[slots.len() - 1].clone())),
             Ty::Adt(adt, _) if adt.is("MaybeUninit") || adt.is("UnsafeCell") && self.hold != Hold::Exclusive => {
                 return Ok(());
             }
@@ -180,10 +182,43 @@ impl Spec<'_> {
         self.invariants(ty, slots, address)
     }
 
+    /// The handle of a view, and read access to its value for as long as that is held.
+    fn view(&mut self, target: &Ty, pointer: &Expr, handle: &Expr) -> Result<()> {
+        self.cells(&Ty::Math, handle)?;
+        self.stands_alone(&Ty::Math, handle)?;
+        self.shown(target, pointer, handle)
+    }
+
+    pub fn shown(&mut self, target: &Ty, pointer: &Expr, handle: &Expr) -> Result<()> {
+        if !target.is_in_view() {
+            return Ok(());
+        }
+        let inner = if self.hold == Hold::Borrowed { Hold::Borrowed } else { Hold::Frozen(Some(handle.clone())) };
+        let outer = std::mem::replace(&mut self.hold, inner);
+        let outcome = self.place(target, pointer);
+        self.hold = outer;
+        outcome.and_then(|()| self.stands_alone(target, pointer))
+    }
+
+    /// What is left for the fields' own drops after `Drop::drop`, which may have emptied a `ManuallyDrop`.
+    pub(super) fn remains(&mut self, ty: &Ty, slots: &[Expr], address: &Expr) -> Result<()> {
+        self.owned_members(ty, slots, Some(address), |member| member.inside("ManuallyDrop").is_none())
+    }
+
     pub(super) fn owned_fields(&mut self, ty: &Ty, slots: &[Expr], address: Option<&Expr>) -> Result<()> {
+        self.owned_members(ty, slots, address, |_| true)
+    }
+
+    fn owned_members(
+        &mut self,
+        ty: &Ty,
+        slots: &[Expr],
+        address: Option<&Expr>,
+        is_wanted: fn(&Ty) -> bool,
+    ) -> Result<()> {
         for member in ty.members()? {
             // What a region's cells hold is for its invariant to say.
-            if !member.is_inline {
+            if !member.is_inline && is_wanted(&member.ty) {
                 let is_there = if ty.is_enum() { equal(&slots[0], &number(member.variant)) } else { TRUE };
                 let address = address.map(|address| offset(address, member.offset));
                 self.when(is_there, |this| this.owned(&member.ty, member.of(slots), address.as_ref()))?;
@@ -240,9 +275,25 @@ impl Spec<'_> {
             std::mem::swap(&mut spec.label, label);
         };
         exchange(self);
-        let outcome = invariants.iter().try_for_each(|invariant| self.assertion(invariant));
+        let ties = self.ties.len();
+        let outcome = self.tie(ty).and_then(|()| invariants.iter().try_for_each(|invariant| self.assertion(invariant)));
+        self.ties.truncate(ties);
         exchange(self);
         outcome
+    }
+
+    /// Says where the tied pointers of the present struct point, and lets `*pointer` stand for that cell.
+    fn tie(&mut self, ty: &Ty) -> Result<()> {
+        let (Some(this), span) = (self.this.clone(), self.here()) else { return Ok(()) };
+        for tie in ty.ties()? {
+            let region = self.member(&this, &tie.region, span).and_then(|reference| self.follow(&reference, span))?;
+            let (cell, pointer) = (self.member(&region, &tie.cell, span)?, self.member(&this, &tie.pointer, span)?);
+            let (At::Memory(address, _), value) = (&cell.at, self.read(&pointer, span)?.remove(0)) else { continue };
+            self.label.text = format!("that `{}` points to `{}`{}", tie.pointer.name, tie.cell.name, self.context);
+            self.atom(Atom::Pure(equal(&value, address)));
+            self.ties.push((value, cell));
+        }
+        Ok(())
     }
 
     /// Names the content of a place that something else holds.
@@ -291,11 +342,16 @@ impl Ty {
 
     /// Whether a shared reference to it can reach a cell that no region looks after.
     pub fn has_bare_cell(&self) -> bool {
-        let is_bare = |part: &Ty| {
-            part.members().is_ok_and(|members| {
-                members.iter().any(|member| !member.is_inline && member.ty.inside("UnsafeCell").is_some())
-            })
+        let is_bare = |part: &Ty| match part {
+            Ty::Ptr(..) => false,
+            _ if part.is_cell() => part.inside("UnsafeCell").is_some_and(Ty::is_cell),
+            _ if part.pointee().is_some() || part.is_opaque() || part.inside("View").is_some() => {
+                part.arguments().iter().any(Ty::is_cell)
+            }
+            _ => part
+                .members()
+                .is_ok_and(|members| members.iter().any(|member| !member.is_inline && member.ty.is_cell())),
         };
-        self.inside("UnsafeCell").is_some() || self.holds(&is_bare)
+        self.is_cell() || self.holds(&is_bare)
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::infer::{Body, Expr, Kind};
 use crate::syntax::mentions;
-use crate::types::Member;
-use crate::world::Adt;
+use crate::types::{Member, declared_name};
+use crate::world::{Adt, Function};
 use cap_core::lang::{AtomicUse, Order};
 use quote::ToTokens;
 use std::cell::RefCell;
@@ -28,32 +28,72 @@ pub fn promises(adt: &'static Adt, field: &Member) -> AtomicUse {
 fn scan(adt: &'static Adt, field: &Member) -> AtomicUse {
     let (modules, functions) = (crate::rules::modules_that_see(adt), adt.module.krate.functions.borrow().clone());
     let mut uses = AtomicUse { sequential: true, only_updated: true, released: true };
+    // A struct may refer to the field under another name.
+    let adts = adt.module.krate.adts.borrow().clone();
+    let refers = |other: &&'static Adt| other.is_annotated() && modules.contains(&other.module);
+    let others = adts.into_iter().filter(refers).flat_map(|other| {
+        let fields = other.variants().into_iter().flatten().flat_map(|variant| &variant.fields);
+        fields.filter(move |(name, ..)| other.projected(name).is_some()).map(|(name, ..)| name.as_str())
+    });
+    let names: Vec<_> = others.chain([declared_name(&field.name)]).collect();
+    let takes_atomic = |function: &'static Function| {
+        function.signature().is_ok_and(|signature| {
+            signature.inputs.iter().any(|input| input.pointee().is_some_and(|target| target.inside("Atomic").is_some()))
+        })
+    };
+    let (mut escapes, mut indirect) = (false, Vec::new());
     for function in
         functions.into_iter().filter(|function| modules.contains(&function.module) && function.is_annotated())
     {
-        if !mentions(function.body.to_token_stream(), &field.name) {
+        let (is_named, is_trusted) = (
+            names.iter().any(|name| mentions(function.body.to_token_stream(), name)),
+            function.annotations().is_ok_and(|found| found.trusted),
+        );
+        if !is_named && (is_trusted || !takes_atomic(function)) {
             continue;
         }
         let Ok(body) = function.typed() else { return NONE };
-        let is_field = |expr: &Expr| matches!(&expr.kind, Kind::Field(base, index) if *index == field.index && body.resolve(&base.ty).adt() == Some(adt));
+        let is_field = |expr: &Expr| match &expr.kind {
+            Kind::Field(base, index) if body.resolve(&base.ty).adt() == Some(adt) => adt
+                .variants()
+                .is_ok_and(|variants| declared_name(&variants[0].fields[*index].0) == declared_name(&field.name)),
+            _ => false,
+        };
         let (mut named, mut accessed) = (0, 0);
         body.function.value.any(&mut |expr| {
             named += usize::from(is_field(expr));
             if let Kind::Call(callee, arguments) = &expr.kind
-                && matches!(arguments.first().map(|receiver| &receiver.kind), Some(Kind::Borrow(place)) if is_field(place))
-                && callee.function.module.is_model()
+                && crate::lower::is_on_atomic(callee.function)
+                && let Some(receiver) = arguments.first()
             {
-                accessed += 1;
-                note(&mut uses, &callee.function.name, &orders(body, arguments));
+                match &place_of(receiver).kind {
+                    _ if is_field(place_of(receiver)) => {
+                        accessed += 1;
+                        note(&mut uses, &callee.function.name, &orders(body, arguments));
+                    }
+                    Kind::Field(..) | Kind::Static(..) => {}
+                    _ => indirect.push((&callee.function.name, orders(body, arguments))),
+                }
             }
             false
         });
         // Nothing stops trusted code from passing the field on.
-        if named > accessed && function.annotations().is_ok_and(|annotations| annotations.trusted) {
+        if named > accessed && is_trusted {
             return NONE;
         }
+        // A pattern names the field too.
+        escapes |= named > accessed || is_named && named == 0;
     }
+    indirect.into_iter().filter(|_| escapes).for_each(|(method, orders)| note(&mut uses, method, &orders));
     uses
+}
+
+/// The atomic that a receiver refers to, or the first of its array.
+fn place_of(receiver: &Expr) -> &Expr {
+    match &receiver.kind {
+        Kind::Borrow(inner) | Kind::Deref(inner) | Kind::Element(inner, ..) => place_of(inner),
+        _ => receiver,
+    }
 }
 
 fn note(uses: &mut AtomicUse, method: &str, orders: &[Order]) {

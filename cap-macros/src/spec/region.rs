@@ -75,7 +75,31 @@ fn declare(unit: &mut Unit, ty: &Ty, adt: &'static Adt, region: &'static Region)
     }
     let guards =
         region.guards.iter().map(|guard| spec.declare_guard(guard).map(GuardAlgebra::Guard)).collect::<Result<_>>()?;
-    let actions = region.actions.iter().map(|action| spec.action(action, &fields)).collect::<Result<_>>()?;
+    let mut actions = Vec::new();
+    for action in &region.actions {
+        // An action assigns one atomic, so one on an array of them is an action for each element.
+        let indexed = action.assignments.iter().find_map(|assignment| match assignment {
+            syn::Expr::Assign(syn::ExprAssign { left, .. }) | syn::Expr::Binary(syn::ExprBinary { left, .. }) => {
+                match &**left {
+                    syn::Expr::Index(element) => Some(element),
+                    _ => None,
+                }
+            }
+            _ => None,
+        });
+        let count = indexed
+            .map(|element| spec.atomic_array(&element.expr))
+            .transpose()?
+            .flatten()
+            .map_or(1, |(_, _, count)| count);
+        for element in 0..count {
+            let mut declared = spec.action(action, &fields, element)?;
+            if indexed.is_some() {
+                declared.name += &format!("[{element}]");
+            }
+            actions.extend((declared.when != formula::FALSE || indexed.is_none()).then_some(declared));
+        }
+    }
     let interpretation = spec.interpretation(ty, adt, region)?;
     let cells = ty.members()?.into_iter().filter(|member| member.is_inline);
     let inline = cells.flat_map(|member| member.offset as u32..(member.offset + member.size) as u32).collect();
@@ -178,7 +202,7 @@ impl Spec<'_> {
         Ok(Interpretation { span, vars, when: TRUE, state: None, body })
     }
 
-    fn action(&mut self, action: &syntax::Action, fields: &[Field]) -> Result<Action> {
+    fn action(&mut self, action: &syntax::Action, fields: &[Field], element: usize) -> Result<Action> {
         let (names, before) = (self.names.len(), self.inside.clone());
         self.usage = Usage::Closed;
         let (mut params, mut when) = (Vec::new(), TRUE);
@@ -203,7 +227,9 @@ impl Spec<'_> {
         when = and(&when, &all(values(&self.variables).iter().map(is_share)));
         params.append(&mut self.variables);
         when = and(&when, &action.when.as_ref().map_or(Ok(TRUE), |condition| self.condition(condition))?);
-        action.assignments.iter().try_for_each(|assignment| self.assignment(assignment, fields))?;
+        for assignment in &action.assignments {
+            when = and(&when, &self.assignment(assignment, fields, element)?);
+        }
         let after = std::mem::replace(&mut self.inside, before).into_iter().flat_map(|inside| inside.1);
         let updates: Vec<_> = after.filter(|(name, value)| *value != Expr::var(name)).collect();
         let is_atomic = |name: &Name| {
@@ -226,8 +252,8 @@ impl Spec<'_> {
         })
     }
 
-    /// Later assignments see the earlier ones, as in Rust.
-    fn assignment(&mut self, assignment: &syn::Expr, fields: &[Field]) -> Result<()> {
+    /// Later assignments see the earlier ones, as in Rust. Returns when an index is that of this element.
+    fn assignment(&mut self, assignment: &syn::Expr, fields: &[Field], element: usize) -> Result<Expr> {
         let malformed = || {
             Code::Region.at(assignment.span(), "an action holds assignments to its region's atomic and ghost fields")
         };
@@ -238,7 +264,13 @@ impl Spec<'_> {
             }
             _ => return Err(malformed()),
         };
-        let name = text(left);
+        let (name, is_meant) = match &**left {
+            syn::Expr::Index(place) => (
+                format!("{}[{element}]", text(&place.expr)),
+                formula::equal(&self.scalar(&place.index, &Ty::Math)?, &formula::number(element)),
+            ),
+            _ => (text(left), TRUE),
+        };
         let index = fields
             .iter()
             .position(|field| field.name == name.trim_start_matches("self.") && field.kind != FieldKind::Derived)
@@ -254,7 +286,7 @@ impl Spec<'_> {
                 op.map(|op| formula::operator(op, &state[index].1, &value, ty == Ty::Bool, true).ok_or_else(malformed));
             state[index].1 = combined.unwrap_or(Ok(value))?;
         }
-        Ok(())
+        Ok(is_meant)
     }
 
     /// The first value of each ghost field. It may speak of the other fields.

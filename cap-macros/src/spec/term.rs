@@ -75,6 +75,7 @@ impl Spec<'_> {
                 syn::UnOp::Neg(_) => integer(formula::subtract(&ZERO, &self.scalar(&unary.expr, &Ty::Math)?)),
                 _ => self.term(&unary.expr).and_then(|pointer| self.follow(&pointer, span))?,
             },
+            E::Index(element) => self.element(element)?,
             E::Binary(binary) => self.binary(binary)?,
             E::Cast(cast) => match (self.term(&cast.expr)?, self.ty(&cast.ty)?) {
                 (term, Ty::Int(_)) if term.ty == Ty::Bool => integer(Scalar::Bool.encode(&self.read(&term, span)?[0])),
@@ -87,6 +88,12 @@ impl Spec<'_> {
                         && term.ty.pointee().map(Ty::erased) == ty.pointee().map(Ty::erased) =>
                 {
                     Term::value(ty, self.read(&term, span)?)
+                }
+                (term, Ty::Ptr(mutable, target)) if matches!(term.ty, Ty::Ptr(..) | Ty::Int(_) | Ty::Math) => {
+                    let value = self.read(&term, span)?.remove(0);
+                    let address = term.ty.pointee().map_or(value.clone(), |from| crate::lower::untyped(from, &value));
+                    let pointer = crate::lower::typed(&target, &address);
+                    Term::value(Ty::Ptr(mutable, target), vec![pointer])
                 }
                 _ => return refused(),
             },
@@ -162,23 +169,27 @@ impl Spec<'_> {
 
     /// The place that a pointer leads to.
     pub(super) fn follow(&mut self, pointer: &Term, span: Span) -> Result<Term> {
-        let Some(target) = pointer.ty.pointee().or(pointer.ty.inside("NonNull")) else {
+        let Some(target) = pointed_to(&pointer.ty) else {
             return Err(Code::Type.at(span, format!("`{}` is not a pointer", pointer.ty)));
         };
         let reach = match (&pointer.ty, &pointer.at) {
             (Ty::Ptr(..), _) => Reach::Raw,
             _ if pointer.ty.inside("NonNull").is_some() => Reach::Raw,
             (Ty::Ref(_, false, _), _) => Reach::Shared,
+            _ if pointer.ty.inside("Arc").is_some() => Reach::Shared,
             (_, At::Memory(_, Reach::Shared)) => Reach::Shared,
             (_, At::Memory(_, Reach::Raw | Reach::Cell(_))) => Reach::Raw,
             (_, At::Memory(_, Reach::Exclusive) | At::Value(_)) => Reach::Exclusive,
         };
-        Ok(Term { ty: target.clone(), at: At::Memory(self.read(pointer, span)?.remove(0), reach) })
+        let address = self.read(pointer, span)?.remove(0);
+        let tied = self.ties.iter().find(|(value, _)| *value == address).map(|(_, cell)| cell.clone());
+        Ok(tied.unwrap_or(Term { ty: target.clone(), at: At::Memory(address, reach) }))
     }
 
     /// Follows pointers until there is none.
     pub(super) fn target(&mut self, mut term: Term, span: Span) -> Result<Term> {
-        while term.ty.pointee().or(term.ty.inside("NonNull")).is_some() {
+        // The model speaks of an `Arc`'s own fields.
+        while pointed_to(&term.ty).is_some() && !(self.scope.module.is_model() && term.ty.inside("Arc").is_some()) {
             term = self.follow(&term, span)?;
         }
         Ok(term)
@@ -219,7 +230,7 @@ impl Spec<'_> {
         let at = match &base.at {
             At::Value(slots) => At::Value(member.of(slots).to_vec()),
             At::Memory(address, reach) => {
-                let is_shared_cell = member.ty.inside("UnsafeCell").is_some() && !self.is_dormant(base);
+                let is_shared_cell = member.ty.is_cell() && !self.is_dormant(base);
                 let reach = match is_shared_cell {
                     true if member.is_inline => Reach::Cell(Some(self.know(base, span)?)),
                     true => Reach::Raw,
@@ -380,6 +391,11 @@ impl Spec<'_> {
     }
 
     fn method(&mut self, call: &syn::ExprMethodCall) -> Result<Option<Term>> {
+        if call.method == "len"
+            && let Some((_, _, count)) = self.atomic_array(&call.receiver)?
+        {
+            return Ok(Some(integer(number(count))));
+        }
         let (receiver, span) = (self.term(&call.receiver)?, call.span());
         let (term, name) = (self.through_references(receiver, span)?, name_of(&call.method));
         let (is_option, is_result) = (term.ty.inside("Option").is_some(), term.ty.inside("Result").is_some());
@@ -395,6 +411,10 @@ impl Spec<'_> {
                 Some(length) => truth(equal(&length, &ZERO)),
                 None => return Ok(None),
             },
+            ("get", None, _) if matches!(term.at, At::Memory(_, Reach::Cell(_))) => {
+                let At::Memory(address, _) = term.at else { return Ok(None) };
+                Term::value(Ty::Ptr(true, Box::new(term.ty)), vec![address])
+            }
             ("is_null", None, _) if matches!(term.ty, Ty::Ptr(..)) => truth(equal(&self.read(&term, span)?[0], &ZERO)),
             ("as_ptr", None, _) if term.ty.inside("NonNull").is_some() => {
                 self.member(&term, &term.ty.member(0, 0)?, span)?
@@ -407,6 +427,10 @@ impl Spec<'_> {
             _ => return Ok(None),
         }))
     }
+}
+
+fn pointed_to(ty: &Ty) -> Option<&Ty> {
+    ty.pointee().or(ty.inside("NonNull")).or(ty.inside("Arc").filter(|target| target.is_in_view()))
 }
 
 fn not_a_value(span: Span) -> Error {

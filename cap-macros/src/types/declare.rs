@@ -52,7 +52,9 @@ pub struct Signature {
 
 pub struct Variant {
     pub name: String,
-    pub fields: Vec<(String, Ty, &'static syn::Field)>,
+    /// As the checker sees them.
+    pub fields: Vec<super::views::Field>,
+    pub declared: Vec<super::views::Field>,
 }
 
 /// Where a type is written.
@@ -532,10 +534,8 @@ impl Adt {
                     }
                     Ok((field.ident.as_ref().map_or(index.to_string(), name_of), scope.ty(&field.ty)?, field))
                 };
-                Ok(Variant {
-                    name: name_of(ident),
-                    fields: fields.iter().enumerate().map(field).collect::<Result<_>>()?,
-                })
+                let declared: Vec<_> = fields.iter().enumerate().map(field).collect::<Result<_>>()?;
+                Ok(Variant { name: name_of(ident), fields: self.view(&declared)?, declared })
             };
             match self.item {
                 syn::Item::Struct(item) => Ok(vec![variant(&item.ident, &item.fields)?]),

@@ -57,6 +57,38 @@ impl Ty {
         }
     }
 
+    /// Whether it is an `UnsafeCell`, or an array or slice of them.
+    pub fn is_cell(&self) -> bool {
+        self.inside("Array").or(self.inside("Slice")).unwrap_or(self).inside("UnsafeCell").is_some()
+    }
+
+    /// Whether it is a value and a flag that says if the value is there.
+    pub fn is_flagged(&self) -> bool {
+        self.inside("ManuallyDrop").or(self.inside("MaybeUninit")).is_some()
+    }
+
+    /// Whether a proof follows a value of it behind an `Arc` or a read guard. All who share it get what it owns, so it
+    /// may own nothing that has one holder, and it must be of finite depth.
+    pub fn is_in_view(&self) -> bool {
+        fn fits(ty: &Ty, depth: usize) -> bool {
+            match ty.inside("View") {
+                _ if depth > 12 => false,
+                Some(inner) => fits(inner, depth + 1),
+                None if ty.is_opaque() => !ty.is_str(),
+                None => {
+                    let has_invariant = ty.adt().is_some_and(|adt| adt.is_annotated() && adt.region().is_none());
+                    let parts = ty
+                        .inside("Box")
+                        .map_or_else(|| ty.fields(), |inner| Ok(vec![(0, String::new(), inner.clone())]));
+                    !has_invariant
+                        && !matches!(ty, Ty::Ref(..))
+                        && parts.is_ok_and(|parts| parts.iter().all(|part| fits(&part.2, depth + 1)))
+                }
+            }
+        }
+        fits(self, 0) && !self.has_bare_cell()
+    }
+
     pub fn substitution(&self) -> Substitution {
         self.adt()
             .map_or(Vec::new(), |adt| adt.parameters().into_iter().zip(self.arguments().iter().cloned()).collect())
@@ -68,6 +100,7 @@ impl Ty {
             Ty::Tuple(parts) => {
                 Ok(parts.iter().enumerate().map(|(index, part)| (0, index.to_string(), part.clone())).collect())
             }
+            Ty::Adt(adt, parts) if adt.is("Array") && self.is_cell() => Ok(vec![(0, "[]".into(), parts[0].clone())]),
             Ty::Adt(adt, _) => {
                 let (substitution, mut fields) = (self.substitution(), Vec::new());
                 for (number, variant) in adt.variants()?.iter().enumerate() {
@@ -86,7 +119,7 @@ impl Ty {
         for (variant, name, ty) in self.fields()? {
             let (index, size) = (members.iter().filter(|member| member.variant == variant).count(), ty.size()?);
             let region = self.adt().filter(|adt| adt.region().is_some()).map(|adt| adt.variants()).transpose()?;
-            let is = |name| region.is_some_and(|variants| variants[0].fields[index].1.inside(name).is_some());
+            let declared = region.map(|variants| &variants[0].fields[index].1);
             members.push(Member {
                 variant,
                 index,
@@ -94,8 +127,8 @@ impl Ty {
                 ty,
                 offset,
                 size,
-                is_state: is("Atomic"),
-                is_inline: is("UnsafeCell"),
+                is_state: declared.is_some_and(|ty| ty.inside("Atomic").is_some()),
+                is_inline: declared.is_some_and(Ty::is_cell),
             });
             offset += size;
         }
@@ -139,7 +172,9 @@ impl Ty {
             Ty::Ref(..) => vec![Scalar::Address],
             _ if self.is_str() => Vec::new(),
             Ty::Math | Ty::Ptr(..) | Ty::Param(_) | Ty::Projection(..) | Ty::Foreign(..) => vec![Scalar::Any],
-            Ty::Adt(adt, _) if self.is_opaque() && adt.variants()?[0].fields.is_empty() => vec![Scalar::Any],
+            Ty::Adt(adt, _) if self.is_opaque() && adt.variants()?[0].fields.is_empty() && !self.is_cell() => {
+                vec![Scalar::Any]
+            }
             Ty::Adt(adt, _) if adt.is_enum() => vec![Scalar::Tag(adt.variants()?.len())],
             Ty::Adt(adt, _) if adt.annotations()?.region.is_some() => {
                 let ghost = |(_, ty): (String, Ty)| if ty == Ty::Bool { Scalar::Bool } else { Scalar::Any };
@@ -185,7 +220,8 @@ impl Ty {
             return false;
         }
         seen.push(self.clone());
-        if self.pointee().is_some() || self.is_opaque() || self.inside("PhantomData").is_some() {
+        if self.pointee().is_some() || self.is_opaque() || self.inside("PhantomData").or(self.inside("View")).is_some()
+        {
             return self.arguments().iter().any(|part| part.search(test, enters, seen));
         }
         self.fields().map_or(true, |fields| fields.iter().any(|(_, _, ty)| ty.search(test, enters, seen)))

@@ -3,10 +3,12 @@
 mod declare;
 mod layout;
 mod traits;
+mod views;
 
 pub use declare::{Bound, Generics, Header, Scope, Signature, Variant};
 pub use layout::{Member, Scalar};
 pub use traits::{Instance, impls_near, model_item, model_trait};
+pub use views::declared_name;
 
 use crate::world::{Adt, Definition, Namespace, invocation};
 use std::fmt;
@@ -83,6 +85,11 @@ impl Ty {
 
     pub fn foreign(name: &str) -> Ty {
         Ty::Foreign(name.into(), Vec::new())
+    }
+
+    pub fn is_standard_guard(&self) -> bool {
+        self.adt()
+            .is_some_and(|adt| ["MutexGuard", "RwLockReadGuard", "RwLockWriteGuard"].iter().any(|name| adt.is(name)))
     }
 
     pub fn is_object(&self) -> bool {

@@ -20,13 +20,7 @@ pub struct Invocation {
 
 pub fn invocation() -> &'static Invocation {
     static INVOCATION: OnceLock<Invocation> = OnceLock::new();
-    INVOCATION.get_or_init(|| {
-        let expand = |argument: String| match argument.strip_prefix('@').map(std::fs::read_to_string) {
-            Some(Ok(file)) => file.lines().map(String::from).collect(),
-            _ => vec![argument],
-        };
-        Invocation::read(std::env::args_os().skip(1).flat_map(|argument| expand(argument.to_string_lossy().into())))
-    })
+    INVOCATION.get_or_init(|| Invocation::read(crate::command_line::arguments().iter().cloned()))
 }
 
 impl Invocation {
@@ -89,12 +83,8 @@ impl Invocation {
     /// Whether the crate's root says `no_std` anywhere.
     pub fn may_lack_std(&self) -> bool {
         static FOUND: OnceLock<bool> = OnceLock::new();
-        *FOUND.get_or_init(|| {
-            self.root
-                .as_ref()
-                .and_then(|root| std::fs::read_to_string(root).ok())
-                .is_none_or(|text| text.contains("no_std"))
-        })
+        *FOUND
+            .get_or_init(|| self.root.as_ref().and_then(crate::inputs::read).is_none_or(|text| text.contains("no_std")))
     }
 
     /// The width of the target's `usize`. A witness confirms it.
@@ -115,7 +105,7 @@ impl Invocation {
             Some(file) => file.with_file_name(format!("{}.d", file.file_stem()?.to_str()?.strip_prefix("lib")?)),
             None => self.indirect_list(name)?,
         };
-        let text = std::fs::read_to_string(list).ok()?;
+        let text = crate::inputs::read(list)?;
         let sources = text.lines().next()?.split_once(": ")?.1.replace("\\ ", "\0");
         Some(sources.split(' ').next()?.replace('\0', " ").into())
     }
@@ -128,7 +118,7 @@ impl Invocation {
         let lists: Vec<_> =
             files.filter(|file| file.starts_with(&format!("{name}-")) && file.ends_with(".d")).collect();
         let sources = |list: &String| {
-            Some(std::fs::read_to_string(folder.join(list)).ok()?.lines().next()?.split_once(": ")?.1.to_string())
+            Some(crate::inputs::read(folder.join(list))?.lines().next()?.split_once(": ")?.1.to_string())
         };
         lists
             .iter()

@@ -45,6 +45,11 @@ pub fn local_crate() -> &'static Crate {
     load_crate("crate", CrateKind::Local, invocation().root.clone().unwrap_or_default())
 }
 
+/// Each crate that has been read so far.
+pub fn loaded_crates() -> Vec<&'static Crate> {
+    CRATES.with_borrow(|crates| crates.values().copied().collect())
+}
+
 pub(super) fn dependency(name: &str) -> Option<&'static Crate> {
     thread_local!(static ROOTS: RefCell<HashMap<String, Option<PathBuf>>> = RefCell::default());
     let root = ROOTS.with_borrow_mut(|roots| {
@@ -117,7 +122,7 @@ fn load_crate(name: &str, kind: CrateKind, root: PathBuf) -> &'static Crate {
 }
 
 fn read(path: &Path, kind: CrateKind) -> Option<(Vec<&'static Item>, Span)> {
-    let mut file = syn::parse_file(&std::fs::read_to_string(path).ok()?).ok()?;
+    let mut file = syn::parse_file(&crate::inputs::read(path)?).ok()?;
     let Some(ends) = file.items.first().zip(file.items.last()) else { return Some((Vec::new(), Span::call_site())) };
     let extent = syn::spanned::Spanned::span(ends.0).join(syn::spanned::Spanned::span(ends.1))?;
     FILES.with_borrow_mut(|files| files.push(File { shown: path.into(), canonical: canonical(path), extent, kind }));
@@ -228,7 +233,8 @@ impl Module {
         }
         let folder = folder?;
         let beside = folder.with_extension("rs");
-        let file = path.clone().unwrap_or(if beside.is_file() { beside } else { folder.join("mod.rs") });
+        let file =
+            path.clone().unwrap_or(if crate::inputs::read(&beside).is_some() { beside } else { folder.join("mod.rs") });
         let (items, extent) = read(&file, self.krate.kind)?;
         let module = new(items, extent);
         module.fill(Some((if path.is_some() { file.parent()? } else { &folder }, file.parent()?)));

@@ -10,7 +10,7 @@ mod resolve;
 
 pub use configure::{configure, holds};
 pub use invocation::invocation;
-pub use load::{graft, is_in_file, is_local, local_crate, model_crate, position, surroundings};
+pub use load::{graft, is_in_file, is_local, loaded_crates, local_crate, model_crate, position, surroundings};
 pub use resolve::Namespace;
 
 use crate::error::Result;

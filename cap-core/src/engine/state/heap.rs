@@ -139,7 +139,13 @@ impl<'p> Heap<'p> {
     ) -> Found {
         let mut order: Vec<usize> = (0..self.chunks.len()).filter(|&at| self.chunks[at].key == key).collect();
         // What a region had goes back first, so that nothing changes hands without need.
-        order.sort_by_key(|&at| (!self.chunks[at].inside, !self.chunks[at].debts.is_empty()));
+        order.sort_by_key(|&at| {
+            (
+                !self.chunks[at].inside,
+                !self.chunks[at].debts.is_empty(),
+                matches!(self.chunks[at].tenure, Tenure::Borrowed(Some(_))),
+            )
+        });
         let any_inside = order.first().is_some_and(|&at| self.chunks[at].inside);
         for &at in &order {
             let chunk = &self.chunks[at];

@@ -205,7 +205,14 @@ impl<'p> Engine<'p> {
         let Some(narrowed) = self.narrow(state, &conditions) else { return false };
         for (known, when) in state.regions.clone().iter().zip(narrowed) {
             if when != known.when {
-                state.forget_region(known.id, known.when.and(when.not()));
+                let ends = known.when.and(when.not());
+                // Whoever ends up with the region takes its inline cells back, so they go with its header.
+                let inline = self.layout(known.region).map_or(&[][..], |layout| &layout.inline);
+                state.heap.restrict(|chunk| {
+                    let is_inline = inline.iter().map(|&offset| chunk.is(Key::Cell, &[known.id.offset(offset)]));
+                    Term::all([ends, Term::bool(chunk.is_owned()), Term::any(is_inline)]).not()
+                });
+                state.forget_region(known.id, ends);
             }
         }
         true

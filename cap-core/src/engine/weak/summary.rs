@@ -3,7 +3,7 @@
 use super::Rule;
 use crate::engine::Engine;
 use crate::engine::regions::{Ours, pairs};
-use crate::engine::state::{GuardKey, Hold, Known};
+use crate::engine::state::{GuardKey, Hold, Known, State};
 use crate::lang::{Action, AtomicUse, FieldKind, GuardKind};
 use crate::solver::Facts;
 use crate::term::{FastMap, Term};
@@ -88,6 +88,25 @@ impl<'p> Engine<'p> {
         let writers = self.writers(region, field);
         let unique = key.kind == GuardKind::Unique && !self.types[region].has_sum;
         stored && unique && !writers.is_empty() && writers.iter().all(|action| needs(action, key))
+    }
+
+    /// Whether the thread holds a unique guard that every write to the field needs, and that no action takes out of the
+    /// region. Such a guard has come along happens-before, from each thread that wrote.
+    pub(super) fn is_sole_writer(&mut self, state: &State<'p>, known: &Known, field: usize) -> Term {
+        let (declaration, writers) = (self.declaration(known), self.writers(known.region, field));
+        let mut holds = Term::FALSE;
+        for (guard, key) in declaration.guards.declared().into_iter().map(GuardKey::of).enumerate() {
+            let is_needed = key.kind == GuardKind::Unique && writers.iter().all(|action| needs(action, key));
+            let held = state.heap.guards.purse(known.id, Hold::Owned).amount(key);
+            if is_needed
+                && held != Term::FALSE
+                && !self.types[known.region].has_sum
+                && !(0..declaration.actions.len()).any(|action| self.withdraws(known.region, action, guard))
+            {
+                holds = holds.or(held);
+            }
+        }
+        holds
     }
 
     /// Whether each write to `carrier` releases all earlier writes to `field`.

@@ -70,7 +70,7 @@ impl<'p> Engine<'p> {
             }
         }
         // The region may be out of reach once its last share is returned, but its history still counts.
-        let history = State { heap: Heap::default(), ..state.clone() };
+        let history = State { heap: Heap { guards: state.heap.guards.clone(), ..Heap::default() }, ..state.clone() };
         self.refresh_marking(state, &[]);
         for at in 0..state.heap.chunks.len() {
             let chunk = state.heap.chunks[at].clone();
@@ -143,7 +143,8 @@ impl<'p> Engine<'p> {
                 continue;
             }
             let possible = possible.and(self.stays_until_now(state, known, item, &after));
-            let (mut unacquired, mut unseen, mut read) = (possible, possible, None);
+            let by_another = possible.and(self.is_sole_writer(state, known, field).not());
+            let (mut unacquired, mut unseen, mut read) = (by_another, by_another, None);
             for seen in state.observations.iter().filter(|seen| (seen.region, seen.field) == (known.region, field)) {
                 let since = seen.superseded.and(self.reach(known, &seen.snapshot, &before));
                 let since = seen.when.and(seen.id.equals(known.id)).implies(since);

@@ -1,0 +1,173 @@
+//! Elements of arrays and slices in assertions.
+//!
+//! Of a sequence of cells, a proof follows one element, at an index of which it knows nothing. An assertion says only
+//! what it means for that element. The proof holds for every index, so it holds of every element.
+
+use super::assertion::form;
+use super::{At, Reach, Spec, Term};
+use crate::error::{Code, Result};
+use crate::formula::{ZERO, add, all, at_most, binary, choose, equal, less, number, subtract};
+use crate::syntax::{bare, member_name, mentions, text};
+use crate::types::Ty;
+use crate::world::name_of;
+use cap_core::lang::{BinaryOp, Expr};
+use quote::ToTokens;
+use syn::BinOp;
+use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
+
+pub fn followed() -> Expr {
+    Expr::Apply("followed index".into(), Vec::new())
+}
+
+/// Where the followed cell of the slice at this address is.
+pub fn first_cell(slice: &Expr) -> Expr {
+    Expr::Apply("followed cell".into(), vec![slice.clone()])
+}
+
+#[derive(Default)]
+struct Elements<'s>(Vec<&'s syn::ExprIndex>);
+
+impl<'s> Visit<'s> for Elements<'s> {
+    fn visit_expr_index(&mut self, element: &'s syn::ExprIndex) {
+        self.0.push(element);
+        visit::visit_expr_index(self, element);
+    }
+}
+
+fn operands(syntax: &syn::Expr, is_wanted: fn(&BinOp) -> bool) -> Option<(&syn::Expr, &syn::Expr)> {
+    match bare(syntax) {
+        syn::Expr::Binary(both) if is_wanted(&both.op) => Some((&both.left, &both.right)),
+        _ => None,
+    }
+}
+
+impl Spec<'_> {
+    /// The region around an array of atomics, and the first and the number of its fields there.
+    pub(super) fn atomic_array(&mut self, array: &syn::Expr) -> Result<Option<(Term, usize, usize)>> {
+        let (region, name) = match bare(array) {
+            syn::Expr::Field(field) => (
+                Some(self.term(&field.base).and_then(|base| self.target(base, array.span()))?),
+                member_name(&field.member),
+            ),
+            other => (self.this.clone(), text(other)),
+        };
+        Ok(region.and_then(|region| region.ty.atomic_array(&name).map(|(first, count)| (region, first, count))))
+    }
+
+    pub(super) fn element(&mut self, element: &syn::ExprIndex) -> Result<Term> {
+        let (span, index) = (element.span(), self.scalar(&element.index, &Ty::Math)?);
+        if let Some((region, first, count)) = self.atomic_array(&element.expr)? {
+            let mut value = None::<Term>;
+            for at in (0..count).rev() {
+                let here = self.member(&region, &region.ty.member(0, first + at)?, span)?;
+                let content = self.read(&here, span)?.remove(0);
+                let later = value
+                    .map_or(Ok(content.clone()), |later| self.read(&later, span).map(|mut slots| slots.remove(0)))?;
+                value = Some(Term::value(here.ty, vec![choose(&equal(&index, &number(at)), &content, &later)]));
+            }
+            return Ok(value.expect("the array is not empty"));
+        }
+        let cells = self.term(&element.expr).and_then(|cells| self.target(cells, span))?;
+        let Some(content) =
+            cells.ty.arguments().first().and_then(|cell| cell.inside("UnsafeCell")).filter(|_| cells.ty.is_cell())
+        else {
+            return Err(Code::Assertion.at(
+                span,
+                "an assertion can index only a region's array of atomics, and arrays and slices of `UnsafeCell`",
+            ));
+        };
+        if !self.followed.contains(&index) {
+            let message = "one part of an assertion can speak of one index of cells, and not in a condition unless `forall` binds it";
+            return Err(Code::Assertion.at(span, message));
+        }
+        let at = match cells.at {
+            At::Memory(address, _) if cells.ty.inside("Slice").is_some() => {
+                At::Memory(first_cell(&address), Reach::Cell(None))
+            }
+            At::Memory(address, Reach::Shared | Reach::Raw) => At::Memory(address, Reach::Cell(None)),
+            other => other,
+        };
+        Ok(Term { ty: content.clone(), at })
+    }
+
+    /// Adds an assertion that speaks of an element of cells which is not yet followed, if this is one.
+    pub(super) fn about_element(&mut self, syntax: &syn::Expr) -> Result<bool> {
+        let mut elements = Elements::default();
+        elements.visit_expr(syntax);
+        let quantified = form(syntax).filter(|(name, _)| name == "forall").map(|(_, closure)| closure);
+        for element in elements.0 {
+            if self.atomic_array(&element.expr)?.is_some() {
+                continue;
+            } else if let Some(closure) = quantified {
+                return self.each_element(closure, &element.index).map(|()| true);
+            }
+            let index = self.scalar(&element.index, &Ty::Math)?;
+            if !self.followed.contains(&index) && self.followed.is_empty() {
+                return self.following(index.clone(), equal(&index, &followed()), syntax).map(|()| true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn following(&mut self, index: Expr, condition: Expr, body: &syn::Expr) -> Result<()> {
+        let outer = std::mem::replace(&mut self.followed, vec![index]);
+        let outcome = self.when(condition, |this| this.assertion(body));
+        self.followed = outer;
+        outcome
+    }
+
+    /// `forall` over `cells[k]`, or over `cells[k % length]` for a range of `k`.
+    fn each_element(&mut self, closure: &syn::Expr, index: &syn::Expr) -> Result<()> {
+        let malformed = || {
+            let message = "`forall` over cells takes one integer `k`, and either indexes by `k`, or is `start <= k && k < end ==> ..` and uses `k` only in the index `k % length`";
+            Code::Assertion.at(closure.span(), message)
+        };
+        let syn::Expr::Closure(syn::ExprClosure { inputs, body, .. }) = closure else { return Err(malformed()) };
+        let (Some(syn::Pat::Type(syn::PatType { pat, ty, .. })), 1) = (inputs.first(), inputs.len()) else {
+            return Err(malformed());
+        };
+        let (syn::Pat::Ident(name), Ty::Int(int)) = (&**pat, self.ty(ty)?) else { return Err(malformed()) };
+        let (name, names) = (name_of(&name.ident), self.names.len());
+        let is_it = |expr: &syn::Expr| text(without_casts(expr)) == name;
+        let uses = |expr: &syn::Expr| mentions(expr.to_token_stream(), &name);
+        if is_it(index) {
+            self.names.push((name, Term::value(Ty::Int(int), vec![followed()])));
+            self.following(followed(), int.contains(&followed()), body)?;
+        } else {
+            let (_, length) = operands(without_casts(index), |op| matches!(op, BinOp::Rem(_)))
+                .filter(|(k, length)| is_it(k) && !uses(length))
+                .ok_or_else(malformed)?;
+            let (range, body) = operands(body, |op| matches!(op, BinOp::ShrAssign(_))).ok_or_else(malformed)?;
+            let (lower, upper) = operands(range, |op| matches!(op, BinOp::And(_))).ok_or_else(malformed)?;
+            let (start, _) = operands(lower, |op| matches!(op, BinOp::Le(_)))
+                .filter(|(start, k)| is_it(k) && !uses(start))
+                .ok_or_else(malformed)?;
+            let (_, end) = operands(upper, |op| matches!(op, BinOp::Lt(_)))
+                .filter(|(k, end)| is_it(k) && !uses(end))
+                .ok_or_else(malformed)?;
+            let rest = body.to_token_stream().to_string().replace(&index.to_token_stream().to_string(), "0");
+            if rest.parse().is_ok_and(|rest| mentions(rest, &name)) {
+                return Err(malformed());
+            }
+            let (start, end, length) =
+                (self.scalar(start, &Ty::Math)?, self.scalar(end, &Ty::Math)?, self.scalar(length, &Ty::Math)?);
+            // The first position from `start` on that falls on the followed cell.
+            let position = add(&start, &binary(BinaryOp::Mod, &subtract(&followed(), &start), &length));
+            let is_there = all([at_most(&ZERO, &followed()), less(&followed(), &length), less(&position, &end)]);
+            self.names.push((name, Term::value(Ty::Math, vec![position])));
+            let index = self.scalar(index, &Ty::Math)?;
+            self.following(index, is_there, body)?;
+        }
+        self.names.truncate(names);
+        Ok(())
+    }
+}
+
+/// Integers in assertions have no bounds, so a cast changes nothing.
+fn without_casts(expr: &syn::Expr) -> &syn::Expr {
+    match bare(expr) {
+        syn::Expr::Cast(cast) => without_casts(&cast.expr),
+        other => other,
+    }
+}

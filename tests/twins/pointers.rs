@@ -1,0 +1,125 @@
+use cap_macros::*;
+use std::cell::UnsafeCell;
+use std::mem::{self, ManuallyDrop, MaybeUninit};
+use std::ptr::{self, NonNull};
+
+// case: pointers into a MaybeUninit
+#[verify]
+fn round_trip<T>(value: T) -> T {
+    let mut slot = MaybeUninit::<T>::uninit();
+    unsafe { slot.as_mut_ptr().write(value) };
+    //~ CAP202 slot.as_mut_ptr().write(value) => *slot.as_mut_ptr() = value
+    unsafe { slot.as_ptr().read() }
+    //~ CAP202 slot.as_ptr().read() => slot.as_ptr().read(); slot.assume_init()
+}
+#[verify]
+fn through_a_cell<T: Clone>(value: T) -> T {
+    let cell = UnsafeCell::new(MaybeUninit::<T>::uninit());
+    let pointer = cell.get().cast::<T>();
+    unsafe { ptr::write(pointer, value) };
+    let seen = unsafe { &*(cell.get() as *const T) };
+    let copy = seen.clone();
+    //~ CAP217 let copy => unsafe { ptr::drop_in_place(pointer) }; let copy
+    unsafe { ptr::drop_in_place(pointer) };
+    //~ CAP202 ptr::drop_in_place(pointer) => pointer.drop_in_place(); pointer.drop_in_place()
+    copy
+}
+
+// case: a ManuallyDrop is emptied once
+struct Holder<T> { value: ManuallyDrop<T> }
+#[verify]
+impl<T> Drop for Holder<T> {
+    fn drop(&mut self) {
+        unsafe { ManuallyDrop::drop(&mut self.value) };
+        //~ CAP202 ManuallyDrop::drop(&mut self.value) => ManuallyDrop::drop(&mut self.value); ManuallyDrop::take(&mut self.value)
+    }
+}
+#[verify]
+fn unwrap<T>(mut holder: Holder<T>) -> T {
+    let value = unsafe { ManuallyDrop::take(&mut holder.value) };
+    mem::forget(holder);
+    //~ CAP202 mem::forget => drop
+    value
+}
+#[verify]
+fn dangling(mut text: ManuallyDrop<String>) -> usize {
+    let pointer = &*text as *const String;
+    let length = unsafe { &*pointer }.len();
+    //~ CAP217 let length => unsafe { ManuallyDrop::drop(&mut text) }; let length
+    length
+}
+
+// case: ptr::read moves a value out
+struct Pair<T> { left: T, right: T }
+impl<T> Drop for Pair<T> { fn drop(&mut self) {} }
+#[verify]
+fn split<T>(pair: Pair<T>) -> (T, T) {
+    let pair = ManuallyDrop::new(pair);
+    unsafe { (ptr::read(&pair.left), ptr::read(&pair.right)) }
+    //~ CAP207 pair.right => pair.left
+}
+#[verify]
+fn left<T>(pair: Pair<T>) -> T {
+    let left = unsafe { ptr::read(&pair.left) };
+    mem::forget(pair);
+    //~ CAP207 mem::forget => drop
+    left
+}
+#[verify]
+fn exchange<T>(place: &mut T, new: T) -> T {
+    let old = unsafe { ptr::read(place) };
+    unsafe { ptr::write(place, new) };
+    //~ CAP207 unsafe { ptr::write(place, new) } => mem::forget(new) @ old // given
+    old // given
+}
+#[verify]
+fn copy<T: Copy>(place: &T) -> T { unsafe { ptr::read(place) } }
+//~ CAP207 T: Copy => T
+#[requires(own(*pointer))]
+//~ CAP201 #[requires(own(*pointer))] => #[requires(own(*pointer))] #[ensures(own(*pointer))] @ ptr::read(pointer)
+unsafe fn take<T>(pointer: *mut T) -> T { unsafe { ptr::read(pointer) } }
+
+// case: a guard that aborts ends the unwinding
+struct Abort;
+#[verify]
+impl Drop for Abort { fn drop(&mut self) { std::process::abort() } }
+//~ CAP207 std::process::abort() => @ change(old)
+#[verify]
+fn rebuild<T>(place: &mut T, change: impl FnOnce(T) -> T) {
+    let guard = Abort;
+    let old = unsafe { ptr::read(place) };
+    let new = change(old);
+    unsafe { ptr::write(place, new) };
+    mem::forget(guard);
+}
+
+// case: a pointer comes back from another type
+struct Node { value: u32 }
+#[repr(transparent)]
+struct Wrapped(Node);
+#[ensures(result == 7)]
+fn erased() -> u32 {
+    let node = Box::into_raw(Box::new(Node { value: 7 }));
+    let any = NonNull::new(node).unwrap().cast::<()>().as_ptr() as *mut std::ffi::c_void;
+    let number = any.cast::<Node>() as usize;
+    unsafe { Box::from_raw(number as *mut Node) }.value
+    //~ CAP202 number as *mut Node => (number / 2) as *mut Node
+    //~ CAP202 Box::from_raw(number as *mut Node) }.value => *Box::from_raw(any as *mut u32) }
+}
+#[requires(boxed(data as *mut Node))]
+unsafe fn callback(data: *mut ()) -> u32 { unsafe { Box::from_raw(data.cast::<Node>()) }.value }
+#[verify]
+fn registers(wrapped: &Wrapped) -> u32 {
+    let value = unsafe { (*(wrapped as *const Wrapped).cast::<Node>()).value };
+    unsafe { callback(Box::into_raw(Box::new(Node { value })).cast()) }
+    //~ CAP202 Node { value } => value
+}
+
+// case: enums stored as integers
+#[derive(Clone, Copy, PartialEq)]
+#[repr(u8)]
+enum State { Idle = 1, Busy, Done = 7 }
+#[requires(stored == State::Busy as u8 || stored == 7)]
+//~ CAP202 == 7 => == 3 @ transmute
+#[ensures(result as u8 == stored && result != State::Idle)]
+fn decode(stored: u8) -> State { unsafe { mem::transmute(stored) } }
