@@ -1,75 +1,58 @@
-//! `cargo cap check`: reads a file, proves it and reports.
+//! `cargo cap check` on a package or workspace.
 
-use crate::{report, source};
-use cap_core::lang::Program;
-use cap_core::{Failure, Options, text};
-use std::path::Path;
-use std::process::ExitCode;
+use crate::cargo::{Run, Selection, Show};
+use crate::status::{Status, counted, progress, say};
+use std::time::Instant;
 
-/// The engine recurses along each path of a function. Pages that it does not reach cost nothing.
-const STACK_BYTES: usize = 512 << 20;
-
-/// The outcome of a check. Of several, the last in this order is reported: a definite fault says more
-/// than no verdict.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Status {
-    Proved,
-    GaveUp,
-    Refused,
-    Malformed,
-}
-
-impl From<Status> for ExitCode {
-    fn from(status: Status) -> ExitCode {
-        ExitCode::from(match status {
-            Status::Proved => 0,
-            Status::Refused => 1,
-            Status::Malformed => 2,
-            Status::GaveUp => 3,
-        })
+pub fn check(selection: &Selection, as_json: bool) -> Result<Status, String> {
+    let start = Instant::now();
+    let run = selection.check("check", if as_json { Show::Json } else { Show::Everything })?;
+    let (tally, verdict) = (Tally::of(&run), run.status());
+    if as_json {
+        let Tally { proved, cached, trusted, refused, undecided } = tally;
+        say!(
+            "{}",
+            serde_json::json!({ "reason": "cap-summary", "verdict": verdict, "proved": proved, "cached": cached, "trusted": trusted, "refused": refused, "undecided": undecided })
+        );
+    } else {
+        let unfinished = if verdict == Status::Proved { "" } else { "; the build failed" };
+        let summary = format!("{} in {:.1}s{unfinished}", tally.summary(), start.elapsed().as_secs_f64());
+        progress("Summary", verdict == Status::Proved, &summary);
     }
+    Ok(verdict)
 }
 
-pub fn check(path: &Path) -> Status {
-    let name = path.display().to_string();
-    let source = match source::load(path) {
-        Ok(source) => source,
-        Err(reason) => {
-            report::error(&format!("cannot check `{name}`: {reason}"));
-            return Status::Malformed;
-        }
-    };
-    let worker = std::thread::Builder::new().name("checker".into()).stack_size(STACK_BYTES);
-    let outcome = std::thread::scope(|scope| worker.spawn_scoped(scope, || prove(&name, &source)).ok()?.join().ok());
-    outcome.unwrap_or_else(|| {
-        report::error(&format!("the checker stopped on `{name}` without a verdict; this is a bug in cap"));
-        Status::GaveUp
-    })
+/// How many items have each verdict.
+#[derive(Default)]
+pub struct Tally {
+    proved: usize,
+    /// Among those that are proved.
+    cached: usize,
+    trusted: usize,
+    refused: usize,
+    undecided: usize,
 }
 
-fn prove(name: &str, source: &str) -> Status {
-    let failures = match text::read(source) {
-        Err(failures) => failures,
-        Ok(program) if program == Program::default() => {
-            report::error(&format!("cannot check `{name}`: it declares no region, predicate or function"));
-            return Status::Malformed;
+impl Tally {
+    pub fn of(run: &Run) -> Tally {
+        let mut tally = Tally::default();
+        for item in &run.items {
+            *match item.status() {
+                Status::Proved if item.is_trusted() => &mut tally.trusted,
+                Status::Proved => &mut tally.proved,
+                Status::GaveUp => &mut tally.undecided,
+                Status::Refused | Status::Malformed => &mut tally.refused,
+            } += 1;
+            tally.cached += usize::from(item.cached && item.verdict() == "proved");
         }
-        Ok(program) => {
-            let failures = cap_core::start(program.clone().into(), Options::diagnosing()).wait().failures;
-            if failures.is_empty() {
-                report::proved(name, &program);
-            }
-            failures
-        }
-    };
-    report::failures(name, source, &failures);
-    failures.iter().map(status).max().unwrap_or(Status::Proved)
-}
+        tally
+    }
 
-fn status(failure: &Failure) -> Status {
-    match failure.code.number() {
-        ..200 => Status::Malformed,
-        200..300 => Status::Refused,
-        300.. => Status::GaveUp,
+    pub fn summary(&self) -> String {
+        let cached = if self.cached > 0 { format!(" ({} from the cache)", self.cached) } else { String::new() };
+        let others = [(self.trusted, "trusted"), (self.refused, "refused"), (self.undecided, "undecided")];
+        let others =
+            others.into_iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!(", {count} {word}"));
+        format!("{} proved{cached}{}", counted(self.proved, "item"), others.collect::<String>())
     }
 }

@@ -1,12 +1,20 @@
 //! The command `cargo cap`.
 
-mod assumptions;
+mod audit;
+mod cargo;
 mod check;
+mod explain;
+mod lower;
+mod orderings;
+mod records;
 mod report;
-mod source;
+mod status;
+mod text;
+mod wrapper;
 
-use check::Status;
-use clap::{Arg, Command, value_parser};
+use cargo::Selection;
+use clap::{Arg, ArgMatches, Command, value_parser};
+use status::Status;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -17,25 +25,66 @@ const EXIT_STATUS: &str = "Exit status:
   3  the checker gave up";
 
 fn command() -> Command {
-    let files = Arg::new("FILE").help("A program in the core language").required(true).num_args(1..);
-    let check = Command::new("check")
-        .about("Proves programs in the text form of the core language (.t files)")
-        .arg(files.value_parser(value_parser!(PathBuf)))
-        .after_help(EXIT_STATUS);
+    let on_packages = |name, about| Command::new(name).about(about).args(cargo::options());
+    let files =
+        Arg::new("FILE").help("A program in the core language (.t), to prove instead of a package").num_args(1..);
+    let format = Arg::new("message-format").long("message-format").value_name("FORMAT").help("How to print verdicts");
+    let output = Arg::new("output").long("output").short('o').value_name("FILE").help("Where to write the page");
+    let name = Arg::new("FUNCTION").help("A function or struct, with as much of its path as you like").required(true);
+    let subcommands = [
+        on_packages("check", "Proves a package or workspace, or programs in the core language")
+            .arg(files.value_parser(value_parser!(PathBuf)))
+            .arg(format.value_parser(["human", "json"]).default_value("human"))
+            .after_help(EXIT_STATUS),
+        Command::new("explain")
+            .about("Explains an error, with a wrong program and a mended one")
+            .arg(Arg::new("CODE").help("Such as CAP201. With none, every code is listed")),
+        on_packages("lower", "Prints the core program that is proved for a function").arg(name),
+        on_packages("audit", "Lists all that the proofs assume"),
+        on_packages("orderings", "Finds memory orderings that could be weaker"),
+        on_packages("report", "Writes a page of HTML with state diagrams and proof outlines")
+            .arg(output.value_parser(value_parser!(PathBuf)).default_value("target/cap/report.html")),
+    ];
     Command::new("cargo-cap")
         .bin_name("cargo cap")
         .version(env!("CARGO_PKG_VERSION"))
         .about("A checker for concurrent programs")
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommand(check)
+        .subcommands(subcommands)
 }
 
 fn main() -> ExitCode {
+    let mut arguments: Vec<_> = std::env::args_os().collect();
     // Cargo runs `cargo cap check` as `cargo-cap cap check`.
-    let arguments = std::env::args_os().enumerate().filter(|(position, word)| *position != 1 || word != "cap");
-    let matches = command().get_matches_from(arguments.map(|(_, word)| word));
-    let files = matches.subcommand_matches("check").and_then(|check| check.get_many::<PathBuf>("FILE"));
-    let status = files.into_iter().flatten().map(|path| check::check(path)).max();
-    status.unwrap_or(Status::Malformed).into()
+    if arguments.get(1).is_some_and(|word| word == "cap") {
+        arguments.remove(1);
+    } else if let (Ok(setting), [_, _, ..]) = (std::env::var(wrapper::SETTING), &arguments[..]) {
+        return wrapper::run(&setting, &arguments[1..]);
+    }
+    let matches = command().get_matches_from(arguments);
+    let (name, matches) = matches.subcommand().expect("a subcommand is required");
+    run(name, matches).inspect_err(|message| status::error(message)).unwrap_or(Status::Malformed).into()
+}
+
+fn run(subcommand: &str, matches: &ArgMatches) -> Result<Status, String> {
+    let word = |name| matches.get_one::<String>(name).map(String::as_str);
+    if subcommand == "explain" {
+        return explain::explain(word("CODE"));
+    }
+    let selection = Selection::of(matches);
+    match subcommand {
+        "lower" => lower::lower(&selection, word("FUNCTION").expect("it is required")),
+        "audit" => audit::audit(&selection),
+        "orderings" => orderings::orderings(&selection),
+        "report" => report::report(&selection, matches.get_one::<PathBuf>("output").expect("it has a default")),
+        _ => {
+            let as_json = word("message-format") == Some("json");
+            match matches.get_many::<PathBuf>("FILE") {
+                None => check::check(&selection, as_json),
+                Some(_) if !selection.is_empty() => Err("name either `.t` files or what cargo should check".into()),
+                Some(files) => Ok(files.map(|path| text::check(path, as_json)).max().unwrap_or(Status::Malformed)),
+            }
+        }
+    }
 }

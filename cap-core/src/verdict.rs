@@ -17,7 +17,7 @@ pub struct Outcome {
 /// A region's states, in a few classes, and the steps between those.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Diagram {
-    /// The classes. Each state that the invariant allows is in one.
+    /// The classes, less any that no action enters or leaves while others have steps.
     pub states: Vec<DiagramState>,
     /// From which class, by which of the region's actions, to which class.
     pub steps: Vec<(usize, usize, usize)>,
@@ -39,6 +39,8 @@ pub struct Point {
     pub span: Option<Span>,
     /// A phrase for each guard, cell and predicate.
     pub owned: Vec<String>,
+    /// The same, for what is owned in some cases only.
+    pub sometimes_owned: Vec<String>,
     /// Simple facts about variables and fields. More may be known.
     pub known: Vec<String>,
 }

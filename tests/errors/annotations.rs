@@ -29,6 +29,14 @@ fn unknown_name(x: u8) -> u8 {
     x
 }
 
+#[region(guard KEY; invariant state == 0 ==> KYE;)]
+struct UnknownGuard {
+    state: AtomicU32,
+}
+
+#[requires(limit < MAXIMUM)]
+fn nothing_near(limit: u8) {}
+
 #[requires(x + 1)]
 fn wrong_type(x: u8) {}
 
@@ -45,9 +53,11 @@ type Four<T> = (T, T, T, T);
 #[verify]
 fn too_large(_: Four<Four<Four<Four<Four<u8>>>>>) {}
 
+unsafe fn demanding() {}
+
 #[verify]
-fn no_contract() -> u32 {
-    std::process::id()
+fn no_contract() {
+    unsafe { demanding() }
 }
 
 fn main() {}

@@ -14,7 +14,7 @@ pub struct Message {
 }
 
 /// The compiled `cap-macros`, wherever cargo has put it.
-fn macros() -> &'static Path {
+pub fn macros() -> &'static Path {
     static PATH: OnceLock<PathBuf> = OnceLock::new();
     PATH.get_or_init(|| {
         let arguments = ["build", "--package=cap-tests", "--message-format=json"];
@@ -40,13 +40,25 @@ pub fn write(folder: &Path, files: &[(&str, &str)]) {
 
 /// Checks the library whose root is this file of the folder. It is of edition 2024 unless an argument says otherwise.
 pub fn check(folder: &Path, root: &str, arguments: &[&str]) -> Vec<Message> {
+    messages(&mut rustc(folder, root, arguments))
+}
+
+/// The command that [`check`] runs.
+pub fn rustc(folder: &Path, root: &str, arguments: &[&str]) -> Command {
     let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
     rustc.current_dir(folder).args([root, "--crate-type=lib", "--emit=metadata,dep-info", "--error-format=short"]);
-    rustc.arg(format!("--extern=cap_macros={}", macros().display())).args(arguments);
-    rustc.arg(format!("-Ldependency={}", macros().parent().expect("it is in a folder").display()));
+    if !arguments.iter().any(|argument| argument.starts_with("--extern=cap_macros=")) {
+        rustc.arg(format!("--extern=cap_macros={}", macros().display()));
+    }
+    rustc.args(arguments).arg(format!("-Ldependency={}", macros().parent().expect("it is in a folder").display()));
     if !arguments.iter().any(|argument| argument.starts_with("--edition")) {
         rustc.arg("--edition=2024");
     }
+    rustc
+}
+
+/// Runs the compiler.
+pub fn messages(rustc: &mut Command) -> Vec<Message> {
     let output = rustc.output().expect("rustc runs");
     let report = String::from_utf8_lossy(&output.stderr);
     let mut messages = Vec::<Message>::new();

@@ -66,11 +66,15 @@ impl<'p> Engine<'p> {
         self.with_values(draft)
     }
 
-    /// The variables that have been given a value, and the fields of regions, by the names that a person knows.
-    pub(super) fn named_values(&self, state: &State<'p>) -> Vec<(String, Term)> {
+    /// The variables that have been given a value, by the names that a person knows.
+    pub(super) fn named_locals(&self, state: &State<'p>) -> Vec<(String, Term)> {
         let locals = self.activation.variables.iter().zip(&state.locals).enumerate();
         let locals = locals.filter(|&(slot, (_, &value))| self.is_set(slot, value)).map(|(_, local)| local);
-        let mut named: Vec<_> = locals.filter_map(|(var, &value)| Some((var.shown.clone()?, value))).collect();
+        locals.filter_map(|(var, &value)| Some((var.shown.clone()?, value))).collect()
+    }
+
+    pub(super) fn named_fields(&self, state: &State<'p>) -> Vec<(String, Term)> {
+        let mut named = Vec::new();
         for known in state.regions.iter().filter(|known| known.when == Term::TRUE) {
             let declaration = self.declaration(known);
             let fields = declaration.fields.iter().map(|field| match field.kind {
@@ -83,7 +87,7 @@ impl<'p> Engine<'p> {
     }
 
     pub(super) fn draft(&self, state: &State<'p>, broken: Term, blame: &Blame) -> Draft {
-        let named = self.named_values(state);
+        let named = [self.named_locals(state), self.named_fields(state)].concat();
         let (symbols, lacks_resource) = (broken.symbols(), blame.code == Code::Access);
         // A condition that is plainly false was made so by the way that led here.
         let is_relevant =

@@ -10,8 +10,8 @@ use std::cell::RefCell;
 
 pub fn of_function(function: &'static Function) {
     let Ok(annotations) = function.annotations() else { return };
+    let requires = annotations.requires.iter().map(|clause| format!("requires {}", text(clause)));
     if annotations.trusted {
-        let requires = annotations.requires.iter().map(|clause| format!("requires {}", text(clause)));
         let ensures = annotations.ensures.iter().map(|clause| format!("ensures {}", text(clause)));
         let kind = if function.module.krate.kind == CrateKind::Local && !annotations.is_extern {
             "trusted"
@@ -22,6 +22,9 @@ pub fn of_function(function: &'static Function) {
     } else if function.module.krate.kind == CrateKind::Local
         && let Ok(body) = function.typed()
     {
+        if !annotations.requires.is_empty() {
+            assume("precondition", name_of(function), function.syntax.ident.span(), requires.collect());
+        }
         body.function.value.any(&mut |expr| {
             if let Kind::Call(callee, _) = &expr.kind
                 && callee.function.module.is_model()

@@ -58,7 +58,9 @@ pub fn wants_diagnoses() -> bool {
 pub fn outlined_lines(spans: &[Span], subject: Span) -> Option<Vec<u32>> {
     let is_inside =
         |span: &Span| position(*span).is_some() && span.join(subject).is_some() && span.start() >= subject.start();
-    let line = |span: &Span| if is_inside(span) { span.start().line as u32 } else { 0 };
+    // What is blamed on a whole block happens at its end.
+    let is_block = |span: &Span| span.source_text().is_some_and(|text| text.starts_with('{'));
+    let line = |span: &Span| if is_inside(span) && !is_block(span) { span.start().line as u32 } else { 0 };
     (mode() == Some(Mode::Report)).then(|| spans.iter().map(line).collect())
 }
 
@@ -69,6 +71,9 @@ pub fn function(function: &'static Function, checked: &Checked) {
     let is_trusted = function.annotations().is_ok_and(|annotations| annotations.trusted);
     let details = match (mode, checked.proof) {
         (Mode::Orderings, Some(proof)) => object!(orderings: orderings::sites(function, proof)),
+        (Mode::Audit, _) if function.inner != function.module => {
+            object!(nested: function.inner.items.iter().filter_map(|item| place(item.span())).collect::<Json>())
+        }
         (Mode::Report, Some(proof)) => object!(outline: outline(proof)),
         _ => Json("{}".into()),
     };
@@ -150,7 +155,7 @@ fn spelled_place(file: &str, [line, column, end_line, end_column]: [usize; 4]) -
 fn outline(proof: &Finished) -> Json {
     let point = |point: &cap_core::Point| {
         let line = point.span.map(|span| proof.spans[span.start as usize].start().line);
-        object!(line: line, owned: point.owned.clone(), known: point.known.clone())
+        object!(line: line, owned: point.owned.clone(), sometimes_owned: point.sometimes_owned.clone(), known: point.known.clone())
     };
     proof.outline.iter().map(point).collect()
 }

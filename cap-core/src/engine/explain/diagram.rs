@@ -27,7 +27,13 @@ impl<'p> Engine<'p> {
         let generic = self.types[region].generic.clone();
         let (declaration, mut inside) = (self.declaration(&generic), State::default());
         self.produce(&mut inside, &self.contents(&generic), Term::TRUE, Producing::Inside);
-        let classes = self.classes(&generic, &inside.facts);
+        let mut classes = self.classes(&generic, &inside.facts);
+        let cells: Vec<_> = generic.state.iter().map(|field| field.to_cell()).collect();
+        let least = |class: &Vec<Literal>| -> Vec<Option<i128>> {
+            let values = self.solver.least_values(&mut inside.facts.with(all_of(class)), &cells);
+            values.into_iter().map(|value| value?.parse().ok()).collect()
+        };
+        classes.sort_by_cached_key(least);
         let conditions: Vec<_> = classes.iter().map(|class| all_of(class)).collect();
         let after = generic.at(&generic.fresh_state());
         let later = Term::substitute_each(&conditions, &generic.renamed_to(&after));
@@ -40,6 +46,12 @@ impl<'p> Engine<'p> {
             }
         }
         for (class, condition) in classes.into_iter().zip(conditions) {
+            let number = diagram.states.len();
+            if !diagram.steps.is_empty() && diagram.steps.iter().all(|&(from, _, to)| from != number && to != number) {
+                let ends = diagram.steps.iter_mut().flat_map(|(from, _, to)| [from, to]);
+                ends.filter(|end| **end > number).for_each(|end| *end -= 1);
+                continue;
+            }
             let held = self.holdings(&inside, &inside.facts.with(condition)).into_iter();
             let owned =
                 held.map(|(name, always)| if always { name } else { format!("{name} in some cases") }).collect();

@@ -31,14 +31,18 @@ impl<'p> Engine<'p> {
                 GuardKind::Unique => format!("`{name}`"),
                 GuardKind::Indexed => self.indexed_guard(state, &facts.with(is_some), name, holding.amount),
                 _ if self.solver.proves(facts, holding.key.is_full(holding.amount)) => format!("all of `{name}`"),
+                GuardKind::Counting if self.solver.proves(facts, holding.amount.at_most_zero()) => {
+                    format!("the shares of `{name}` that are not out")
+                }
                 GuardKind::Counting | GuardKind::Fraction | GuardKind::Permission => format!("a share of `{name}`"),
             };
             named.push((if holding.hold == Hold::Owned { phrase } else { format!("{phrase} (borrowed)") }, is_some));
         }
         for chunk in &state.heap.chunks {
             let Some(name) = self.chunk_name(state, chunk) else { continue };
-            named.push((format!("{name} (not yet acquired)"), chunk.held.and(chunk.usable().not())));
-            let phrase = if chunk.is_writable() { name } else { format!("{name} (to read)") };
+            let place = place_of(&name);
+            named.push((format!("{place} (not yet acquired)"), chunk.held.and(chunk.usable().not())));
+            let phrase = if chunk.is_writable() { name } else { format!("read access to {place}") };
             named.push((phrase, chunk.held.and(chunk.usable())));
         }
         let (phrases, conditions): (Vec<_>, Vec<_>) = named.into_iter().unzip();
@@ -65,12 +69,19 @@ impl<'p> Engine<'p> {
 
     /// The guard at each variable that is sure to be among its indices.
     fn indexed_guard(&mut self, state: &State<'p>, facts: &Facts, name: &str, indices: Term) -> String {
-        let mut variables = self.named_values(state);
+        let mut variables = [self.named_locals(state), self.named_fields(state)].concat();
         variables.retain(|(_, value)| value.sort() == Sort::Int);
         let is_held =
             |(_, value): &(String, Term)| self.solver.proves(facts, indices.substitute(&[(Term::INDEX, *value)]));
         format!("`{name}({})`", variables.into_iter().find(is_held).map_or("..".into(), |(variable, _)| variable))
     }
+}
+
+/// What a clause such as `own(place)` is about.
+fn place_of(clause: &str) -> String {
+    let applied = clause.strip_prefix('`').and_then(|code| code.strip_suffix(")`")?.split_once('('));
+    let place = applied.filter(|(form, _)| !form.is_empty() && form.chars().all(char::is_alphabetic));
+    place.map_or(clause.into(), |(_, place)| format!("`{place}`"))
 }
 
 /// A label without the words that say where its clause is.

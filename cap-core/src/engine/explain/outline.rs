@@ -9,18 +9,26 @@ use crate::engine::Engine;
 use crate::engine::state::State;
 use crate::lang::{Body, Sort, Stmt, each_statement};
 use crate::term::Term;
+use std::collections::BTreeMap;
 
 /// Facts are sought among so many variables and fields, the latest ones.
 const MOST_NAMES: usize = 8;
 
 impl Journal<'_> {
     pub fn outlining(body: &Body, lines: &[u32]) -> Self {
-        let (mut journal, mut seen) = (Journal::new(Purpose::Outline), std::collections::HashSet::from([0]));
+        let (mut journal, mut by_line, mut count) = (Journal::new(Purpose::Outline), BTreeMap::<_, Vec<_>>::new(), 0);
         each_statement(&body.block, &mut |stmt| {
-            if seen.insert(lines.get(stmt.span.start as usize).copied().unwrap_or(0)) {
-                journal.line_starts.insert(stmt, journal.line_starts.len());
-            }
+            count += 1;
+            by_line.entry(lines.get(stmt.span.start as usize).unwrap_or(&0)).or_default().push((count, stmt));
         });
+        by_line.remove(&0);
+        // A front end blames some statements on a line that they do not belong to, as when it binds parameters.
+        let mut reached = 0;
+        for statements in by_line.into_values() {
+            let start;
+            (reached, start) = *statements.iter().find(|(at, _)| *at > reached).unwrap_or(&statements[0]);
+            journal.line_starts.insert(start, journal.line_starts.len());
+        }
         journal.points.resize(journal.line_starts.len() + 1, None);
         journal
     }
@@ -62,19 +70,28 @@ impl<'p> Engine<'p> {
         }
         let mut known = descriptions.first()?.1.clone();
         known.retain(|fact| descriptions.iter().all(|(_, facts)| facts.contains(fact)));
-        let mut owned = Vec::new();
+        let (mut owned, mut sometimes_owned) = (Vec::new(), Vec::new());
         for (name, _) in descriptions.iter().flat_map(|(held, _)| held) {
             let is_sure = descriptions.iter().all(|(held, _)| held.contains(&(name.clone(), true)));
-            let phrase = if is_sure { name.clone() } else { format!("{name} in some cases") };
-            if !owned.contains(&phrase) {
-                owned.push(phrase);
+            let list = if is_sure { &mut owned } else { &mut sometimes_owned };
+            if !list.contains(name) {
+                list.push(name.clone());
             }
         }
-        Some(Point { span: None, owned, known: strongest(known) })
+        Some(Point { span: None, owned, sometimes_owned, known: strongest(known) })
     }
 
     fn knowledge(&mut self, state: &State<'p>) -> Vec<Fact> {
-        let mut named = self.named_values(state);
+        // A local hides a parameter of its name. Fields of two regions cannot be told apart, and are left out.
+        let (mut named, fields) = (Vec::<(String, Term)>::new(), self.named_fields(state));
+        for (name, value) in self.named_locals(state) {
+            named.retain(|(hidden, _)| *hidden != name);
+            named.push((name, value));
+        }
+        for (name, value) in fields.iter().filter(|(name, _)| fields.iter().filter(|it| it.0 == *name).count() == 1) {
+            let is_hidden = named.iter().any(|(local, _)| local == name);
+            named.push((if is_hidden { format!("the field {name}") } else { name.clone() }, *value));
+        }
         named.drain(..named.len().saturating_sub(MOST_NAMES));
         let (mut candidates, mut varying) = (Vec::new(), Vec::<(String, Term)>::new());
         for (name, value) in named {

@@ -1,29 +1,31 @@
 //! Shows verdicts in the style of rustc.
 
-use crate::assumptions::assumptions;
+use crate::status::{Status, error, remark, say};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use cap_core::Failure;
-use cap_core::lang::{Program, Span};
-use std::io::Write;
+use cap_core::lang::Span;
 use std::ops::Range;
 
 /// How many failures of one file are shown.
 const MOST_SHOWN: usize = 20;
 
-pub fn proved(name: &str, program: &Program) {
-    let assumed = assumptions(program);
+pub fn proved(name: &str, assumed: &[String]) {
     let assuming = if assumed.is_empty() { String::new() } else { format!(", assuming {}", assumed.join(", ")) };
-    // The exit status still gives the verdict if nobody reads the stream.
-    let _ = writeln!(anstream::stdout(), "{name}: proved{assuming}");
+    say!("{name}: proved{assuming}");
 }
 
-pub fn error(message: &str) {
-    show(&[Group::with_title(Level::ERROR.primary_title(message))]);
+pub fn json(name: &str, source: &str, verdict: Status, failures: &[Failure], assumed: &[String]) {
+    let error = |failure: &Failure| serde_json::json!({ "code": failure.code.number(), "message": failure.message, "line": line(source, failure.span) });
+    let errors: Vec<_> = failures.iter().map(error).collect();
+    say!(
+        "{}",
+        serde_json::json!({ "reason": "cap-file", "file": name, "verdict": verdict, "errors": errors, "assumed": assumed })
+    );
 }
 
 pub fn failures(name: &str, source: &str, failures: &[Failure]) {
     for failure in failures.iter().take(MOST_SHOWN) {
-        show(&groups(name, source, failure));
+        remark!("{}\n", Renderer::styled().render(&groups(name, source, failure)));
     }
     if failures.len() > MOST_SHOWN {
         error(&format!("{} more errors in `{name}` are not shown", failures.len() - MOST_SHOWN));
@@ -41,8 +43,8 @@ fn groups<'a>(name: &'a str, source: &'a str, failure: &'a Failure) -> Vec<Group
         let values: Vec<_> = failure.values.iter().map(|(variable, value)| format!("{variable} = {value}")).collect();
         main = main.element(Level::NOTE.message(format!("for example with {}", values.join(", "))));
     }
-    let line = |span| format!("line {}", source[..range(source, span).start].matches('\n').count() + 1);
-    main = main.elements(failure.told(line).map(|story| Level::NOTE.message(story)));
+    main = main
+        .elements(failure.told(|span| format!("line {}", line(source, span))).map(|story| Level::NOTE.message(story)));
     let mut placed = Vec::new();
     for note in &failure.notes {
         match note.span {
@@ -58,6 +60,6 @@ fn range(source: &str, span: Span) -> Range<usize> {
     if source.get(range.clone()).is_some() { range } else { 0..0 }
 }
 
-fn show(groups: &[Group]) {
-    let _ = writeln!(anstream::stderr(), "{}\n", Renderer::styled().render(groups));
+fn line(source: &str, span: Span) -> usize {
+    source[..range(source, span).start].matches('\n').count() + 1
 }
