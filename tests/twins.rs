@@ -101,7 +101,7 @@ macro_rules! files {
     )*};
 }
 
-files!(pointers handles views library iterators traits markers orderings values sequences control closures memory drops regions privacy);
+files!(bugs pointers handles views library iterators traits markers orderings values sequences control closures memory drops regions privacy);
 
 #[test]
 fn edition_2021() {

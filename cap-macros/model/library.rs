@@ -101,7 +101,7 @@ pub mod sync {
         pub fn get_mut(&mut self) -> LockResult<&mut T> { maybe_poisoned(self.content_mut()) }
         pub fn try_lock(&self) -> TryLockResult<MutexGuard<'_, T>> { if busy() { Err(TryLockError::WouldBlock) } else { let mut guard = self.acquire(); guard.site = usize::MAX; tried(guard) } }
         #[trusted] pub fn is_poisoned(&self) -> bool {}
-        pub fn clear_poison(&self) {}
+        #[trusted] pub fn clear_poison(&self) {}
     }
 
     impl<T: Default> Default for Mutex<T> { fn default() -> Self { Mutex::new(T::default()) } }
@@ -118,8 +118,8 @@ pub mod sync {
 
     impl Condvar {
         #[trusted] pub fn new() -> Self {}
-        pub fn notify_one(&self) {}
-        pub fn notify_all(&self) {}
+        #[trusted] pub fn notify_one(&self) {}
+        #[trusted] pub fn notify_all(&self) {}
         pub fn wait<'a, T>(&self, guard: MutexGuard<'a, T>) -> LockResult<MutexGuard<'a, T>> {
             let mut guard = guard;
             guard.reacquire();
@@ -251,7 +251,7 @@ pub mod thread {
     #[opaque] #[derive(Clone)] pub struct Thread;
 
     impl Thread {
-        pub fn unpark(&self) {}
+        #[trusted] pub fn unpark(&self) {}
         #[trusted] pub fn id(&self) -> ThreadId {}
     }
 }

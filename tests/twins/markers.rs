@@ -22,6 +22,8 @@ unsafe impl<T: Send> Sync for Lock<T> {}
 struct Key<'a, T> { lock: &'a Lock<T>, marker: PhantomData<&'a mut T> }
 //~ CAP110 &'a mut T => ()
 //~ ok &'a mut T => *mut T
+#[verify]
+fn peek<T>(key: &Key<'_, T>) { let _data = unsafe { &*key.lock.data.get() }; }
 
 // case: a shared guard must not lead back to its lock
 #[region(

@@ -121,6 +121,10 @@ pub enum BinaryOp {
 }
 
 impl Expr {
+    /// The one function that is not unknown: of a position and a positive length, the greatest multiple of the length
+    /// that is at most the position. Proofs know less of it than of a remainder, and are much quicker.
+    pub const LAP: &str = "start of lap";
+
     /// The variable of this name.
     pub fn var(name: impl Into<Name>) -> Expr {
         Expr::Var(name.into())

@@ -10,7 +10,7 @@ pub(crate) use library::loaded;
 pub(crate) use z3::{forget_context, has_context};
 
 use crate::lang::Sort;
-use crate::term::Term;
+use crate::term::{Laps, Term};
 use encode::Encoder;
 use facts::Link;
 use std::rc::Rc;
@@ -28,6 +28,9 @@ pub(crate) struct Solver {
     /// The facts that Z3 holds, and where each of its scopes starts among them.
     asserted: Vec<Rc<Link>>,
     scopes: Vec<usize>,
+    laps: Laps,
+    /// The laps that Z3 has been told of, each with how many facts came before it.
+    told: Vec<(Term, usize)>,
     /// The budgets are divided by this.
     thrift: u32,
     queries: u32,
@@ -57,6 +60,8 @@ impl Solver {
             encoder,
             asserted,
             scopes,
+            laps: Laps::default(),
+            told: Vec::new(),
             thrift,
             queries: 0,
             doubt: false,
@@ -261,7 +266,7 @@ impl Solver {
         }
         self.follow(facts, condition);
         self.encoder.z3.push();
-        self.encoder.assert(condition);
+        self.assert(condition);
         let answer = match self.encoder.z3.check() {
             Check::Unsat => Answer::Unsat,
             Check::Sat => Answer::Sat(read.map(|read| read(&mut self.encoder))),
@@ -274,6 +279,19 @@ impl Solver {
         };
         self.encoder.z3.pop();
         answer
+    }
+
+    /// Asserts the next fact, with what holds of any lap that it is the first to speak of.
+    fn assert(&mut self, fact: Term) {
+        let depth = self.asserted.len();
+        self.told.retain(|&(_, before)| before < depth);
+        for &lap in self.laps.of(fact).iter() {
+            if self.told.iter().all(|&(known, _)| known != lap) {
+                self.encoder.assert(Laps::facts(lap, self.told.iter().map(|&(known, _)| known)));
+                self.told.push((lap, depth));
+            }
+        }
+        self.encoder.assert(fact);
     }
 
     /// Makes Z3 hold exactly these facts, encoded as the condition will be.
@@ -297,7 +315,7 @@ impl Solver {
                 self.scopes.push(self.asserted.len());
                 self.encoder.z3.push();
             }
-            self.encoder.assert(link.fact);
+            self.assert(link.fact);
             self.asserted.push(link);
         }
     }

@@ -6,11 +6,13 @@ mod arithmetic;
 mod digits;
 mod eliminate;
 mod hash;
+mod laps;
 mod logic;
 mod rewrite;
 
 pub(crate) use digits::Digits;
 pub(crate) use hash::FastMap;
+pub(crate) use laps::Laps;
 
 use crate::lang::{Sort, Time};
 use std::cell::RefCell;
@@ -164,6 +166,7 @@ impl Term {
                 Op::Field(_) => FIELD_BIT,
                 Op::Div | Op::Mod => DIVISION_BIT,
                 Op::Exists => QUANTIFIER_BIT,
+                ref op if laps::is_lap(op) => DIVISION_BIT,
                 _ => 0,
             };
             let mut youngest = 0;

@@ -116,8 +116,8 @@ folder!(programs:
     clock dial handshake latch mutex pool readers refcount stack tally turnstile chain
 );
 
-folder!(placed: contents lifetime loans steps);
+folder!(placed: contents inline_cells laps lifetime loans steps);
 
 folder!(orderings:
-    knowledge once peterson protected_fields readers reference_count spin_lock stale_loads ticket_lock two_fields write_order
+    knowledge once peterson protected_fields readers reference_count sole_writer spin_lock stale_loads ticket_lock two_fields weak_count write_order
 );

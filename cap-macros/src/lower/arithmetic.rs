@@ -84,6 +84,7 @@ impl Lowering<'_> {
         let Some(exact) = formula::operator(op, left, right, *ty == Ty::Bool, may_be_negative) else {
             return refused();
         };
+        let exact = self.unit.on_ring(op, left, right).filter(|_| !may_be_negative).unwrap_or(exact);
         let int = match ty {
             Ty::Bool | Ty::Math => return Ok(Value::scalar(exact)),
             Ty::Foreign(name, _) if name == "char" => return self.arbitrary(&Ty::Bool),

@@ -4,7 +4,7 @@ use super::call::Argument;
 use super::usage::Unwinding;
 use super::*;
 use crate::error::Code as Refusal;
-use crate::formula::{FALSE, not};
+use crate::formula::{FALSE, at_most, not, offset, or};
 use crate::spec::{Declaration, Entry, Hold, values};
 use crate::types::Instance;
 use crate::world::Function;
@@ -146,6 +146,19 @@ impl Lowering<'_> {
         self.give_back(&self.lent.clone())?;
         slots.extend(declaration.unwinds.then_some(Expr::Bool(unwinds)));
         self.emit(StmtKind::Return(slots));
+        Ok(())
+    }
+
+    /// Takes it that no `&mut` parameter points into the cells of a region whose block the function takes for its own.
+    pub(super) fn apart_from_parameters(&mut self, ty: &Ty, block: &Expr) -> Result<()> {
+        let Some(exit) = self.exit.clone() else { return Ok(()) };
+        for cell in ty.members()?.into_iter().filter(|member| member.is_inline) {
+            for ((_, _, param), slots) in exit.declaration.params.iter().zip(&exit.arguments) {
+                let Ty::Ref(_, true, target) = param else { continue };
+                let (start, end) = (offset(block, cell.offset), offset(block, cell.offset + cell.size));
+                self.assume(or(&at_most(&offset(&slots[0], target.size()?), &start), &at_most(&end, &slots[0])));
+            }
+        }
         Ok(())
     }
 

@@ -170,6 +170,7 @@ impl Lowering<'_> {
         })?;
         let message = "this pointer cannot be made a `Box`";
         self.emit(StmtKind::Assert { assertion: block, code: Code::Precondition, message: message.into() });
+        self.apart_from_parameters(&ty.arguments()[0], &pointer.slots[0])?;
         self.exclusive(&Place::of_value(ty, pointer.clone()))?;
         let assertion = self.by_types(&what, |spec| spec.owned(ty, &pointer.slots, None))?;
         self.emit(StmtKind::Assert { assertion, code: Code::Precondition, message: message.into() });

@@ -3,6 +3,7 @@
 
 use super::markers::{Condition, Conditions, Marker, is_raw};
 use crate::error::{Code, Error, Result};
+use crate::infer::Kind;
 use crate::spec::Handed;
 use crate::syntax::{GuardClause, bare, member_name, mentions};
 use crate::types::{Substitution, Ty};
@@ -127,6 +128,7 @@ impl Analysis<'_> {
                 (Handed::Read(data) | Handed::Lent(_, data), Marker::Send) if ty.region().is_some() => {
                     self.need(ty, &data, marker, &format!("sending it sends a `{data}`"))?
                 }
+                (Handed::Owned(_), Marker::Sync) if !is_ever_shared(ty) => {}
                 (Handed::Owned(data) | Handed::Read(data) | Handed::Lent(_, data), _) => {
                     self.need(ty, &data, Marker::Sync, &format!("that shares a `{data}` between threads"))?
                 }
@@ -196,6 +198,31 @@ impl Analysis<'_> {
         }
         Ok(())
     }
+}
+
+/// Whether any code that can see the struct's fields may have a shared reference to it.
+fn is_ever_shared(ty: &Ty) -> bool {
+    let Some(adt) = ty.adt() else { return true };
+    let has_it = |ty: &Ty| ty.holds(&|part| part.adt() == Some(adt));
+    let modules = super::modules_that_see(adt);
+    let functions = adt.module.krate.functions.borrow().clone();
+    functions
+        .into_iter()
+        .filter(|function| modules.contains(&function.module) && function.is_annotated() && function.body.is_some())
+        .any(|function| {
+            let Ok(body) = function.typed() else { return true };
+            let shares = |ty: &Ty| {
+                body.resolve(ty)
+                    .holds(&|part| matches!(part, Ty::Ref(_, false, target) | Ty::Ptr(_, target) if has_it(target)))
+            };
+            body.function.value.any(&mut |expr| match &expr.kind {
+                Kind::Static(..) => has_it(&expr.ty),
+                Kind::Closure(closure) if !closure.moves => closure
+                    .value
+                    .any(&mut |inner| matches!(inner.kind, Kind::Local(_)) && has_it(&body.resolve(&inner.ty))),
+                _ => shares(&expr.ty),
+            })
+        })
 }
 
 /// Whether a shared reference to the struct may lead to a step on a region that it points to. Reading

@@ -6,11 +6,11 @@
 use super::assertion::form;
 use super::{At, Reach, Spec, Term};
 use crate::error::{Code, Result};
-use crate::formula::{ZERO, add, all, at_most, binary, choose, equal, less, number, subtract};
+use crate::formula::{ZERO, add, all, at_most, choose, equal, less, number, subtract};
 use crate::syntax::{bare, member_name, mentions, text};
 use crate::types::Ty;
 use crate::world::name_of;
-use cap_core::lang::{BinaryOp, Expr};
+use cap_core::lang::{Atom, Expr};
 use quote::ToTokens;
 use syn::BinOp;
 use syn::spanned::Spanned;
@@ -23,6 +23,23 @@ pub fn followed() -> Expr {
 /// Where the followed cell of the slice at this address is.
 pub fn first_cell(slice: &Expr) -> Expr {
     Expr::Apply("followed cell".into(), vec![slice.clone()])
+}
+
+fn lap(position: &Expr, length: &Expr) -> Expr {
+    Expr::Apply(Expr::LAP.into(), vec![position.clone(), length.clone()])
+}
+
+impl super::Unit {
+    /// `position % length` or `position & (length - 1)` for a position that is not negative, as a ring's assertions put
+    /// it, if this is the length of one.
+    pub fn on_ring(&self, op: BinOp, position: &Expr, operand: &Expr) -> Option<Expr> {
+        let length = match (op, operand) {
+            (BinOp::Rem(_), _) => operand.clone(),
+            (BinOp::BitAnd(_), Expr::Int(mask @ 1..=0xffff_ffff)) if mask & (mask + 1) == 0 => Expr::Int(mask + 1),
+            _ => return None,
+        };
+        self.rings.contains(&length).then(|| subtract(position, &lap(position, &length)))
+    }
 }
 
 #[derive(Default)]
@@ -120,7 +137,7 @@ impl Spec<'_> {
     /// `forall` over `cells[k]`, or over `cells[k % length]` for a range of `k`.
     fn each_element(&mut self, closure: &syn::Expr, index: &syn::Expr) -> Result<()> {
         let malformed = || {
-            let message = "`forall` over cells takes one integer `k`, and either indexes by `k`, or is `start <= k && k < end ==> ..` and uses `k` only in the index `k % length`";
+            let message = "`forall` over cells takes one integer `k`, and either indexes by `k`, or is `start <= k && k < end ==> ..` and indexes by `k % length`";
             Code::Assertion.at(closure.span(), message)
         };
         let syn::Expr::Closure(syn::ExprClosure { inputs, body, .. }) = closure else { return Err(malformed()) };
@@ -147,13 +164,16 @@ impl Spec<'_> {
                 .filter(|(k, end)| is_it(k) && !uses(end))
                 .ok_or_else(malformed)?;
             let rest = body.to_token_stream().to_string().replace(&index.to_token_stream().to_string(), "0");
-            if rest.parse().is_ok_and(|rest| mentions(rest, &name)) {
-                return Err(malformed());
-            }
             let (start, end, length) =
                 (self.scalar(start, &Ty::Math)?, self.scalar(end, &Ty::Math)?, self.scalar(length, &Ty::Math)?);
             // The first position from `start` on that falls on the followed cell.
-            let position = add(&start, &binary(BinaryOp::Mod, &subtract(&followed(), &start), &length));
+            self.unit.rings.push(length.clone());
+            // If more than the index depends on the position, each cell must have one position at most.
+            if rest.parse().is_ok_and(|rest| mentions(rest, &name)) {
+                self.atom(Atom::Pure(at_most(&end, &add(&start, &length))));
+            }
+            let in_lap = add(&lap(&start, &length), &followed());
+            let position = choose(&less(&in_lap, &start), &add(&in_lap, &length), &in_lap);
             let is_there = all([at_most(&ZERO, &followed()), less(&followed(), &length), less(&position, &end)]);
             self.names.push((name, Term::value(Ty::Math, vec![position])));
             let index = self.scalar(index, &Ty::Math)?;

@@ -34,6 +34,8 @@ pub struct Unit {
     pub handed: Vec<(Ty, Handed)>,
     /// The region types whose declarations are started.
     regions: Vec<Name>,
+    /// The lengths of the rings of cells that assertions have spoken of.
+    rings: Vec<Expr>,
     names: usize,
 }
 

@@ -309,7 +309,16 @@ impl Spec<'_> {
                 let first = self.term(first)?;
                 let ty = if first.ty == Ty::Bool { Ty::Bool } else { Ty::Math };
                 let (left, right) = (self.typed(first, &ty, binary.left.span())?.remove(0), self.scalar(second, &ty)?);
-                let value = formula::operator(op, &left, &right, ty == Ty::Bool, true);
+                let mut value = formula::operator(op, &left, &right, ty == Ty::Bool, true);
+                // Rust rounds towards zero, and a ring down.
+                if let Some((ahead, behind)) = self
+                    .unit
+                    .on_ring(op, &left, &right)
+                    .zip(self.unit.on_ring(op, &formula::subtract(&ZERO, &left), &right))
+                    .filter(|_| matches!(op, BinOp::Rem(_)))
+                {
+                    value = Some(choose(&at_most(&ZERO, &left), &ahead, &formula::subtract(&ZERO, &behind)));
+                }
                 let value = value.ok_or_else(|| {
                     Code::Assertion.at(span, format!("an assertion cannot hold `{}` here", text(&op)))
                 })?;

@@ -124,6 +124,9 @@ impl<'p> Scope<'p> {
                     Quantifier::Exists => Term::exists(&symbols, body),
                 }
             }
+            Expr::Apply(name, args) if name == Expr::LAP && args.len() == 2 => {
+                self.eval(&args[0]).lap(self.eval(&args[1]))
+            }
             Expr::Apply(name, args) => Term::apply(&format!("user {name} {}", args.len()), self.eval_all(args)),
             Expr::Field(read) => self.field(read),
         }

@@ -206,7 +206,7 @@ impl<'p> Engine<'p> {
         for chunk in attempt.state.heap.chunks.iter().filter(lends).cloned().collect::<Vec<_>>() {
             let Tenure::Lent { id: lender, .. } = chunk.tenure else { continue };
             let returns = task.region.is_some() && attempt.state.open.last().is_some_and(|open| open.known.id == id);
-            for debt in chunk.debts.into_iter().filter(|_| !returns) {
+            for debt in chunk.debts.into_iter().filter(|debt| !returns || debt.is_relayed) {
                 let owes = Term::all([chunk.held, lender.equals(id), key.is_some(wanted), debt.unacquired]);
                 attempt.need(task, owes.not(), Want::Acquired(debt), label);
             }

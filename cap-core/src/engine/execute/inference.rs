@@ -68,6 +68,8 @@ impl<'p> Template<'p> {
             template.facts.push(symbol.equals(first));
             if symbol.sort() == Sort::Int && slot < declared {
                 template.facts.extend([symbol.at_most(first), first.at_most(symbol)]);
+                // A count that a retry loop reads again and again stays above zero while the thread is counted.
+                template.facts.extend((!template.entry.regions.is_empty()).then(|| Term::int(0).less(symbol)));
             }
         }
         if infers_frame {

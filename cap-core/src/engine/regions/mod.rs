@@ -80,6 +80,9 @@ impl TypeInfo {
         hints.extend(parts.filter(|part| part.not().conjuncts().len() > 1));
         hints.sort_unstable();
         hints.dedup();
+        // Where a position is on its lap comes round again, so it is not worth tracking.
+        let mut laps = crate::term::Laps::default();
+        hints.retain(|hint| laps.of(*hint).is_empty());
         hints.retain(|hint| !hint.reads_field() && hint.symbols().iter().all(|symbol| own.contains(symbol)));
         let finite = states.into_iter().collect::<Option<Vec<_>>>().filter(|states| states.len() <= MOST_FINITE_STATES);
         TypeInfo {

@@ -206,16 +206,26 @@ impl<'p> Engine<'p> {
         for (known, when) in state.regions.clone().iter().zip(narrowed) {
             if when != known.when {
                 let ends = known.when.and(when.not());
-                // Whoever ends up with the region takes its inline cells back, so they go with its header.
-                let inline = self.layout(known.region).map_or(&[][..], |layout| &layout.inline);
-                state.heap.restrict(|chunk| {
-                    let is_inline = inline.iter().map(|&offset| chunk.is(Key::Cell, &[known.id.offset(offset)]));
-                    Term::all([ends, Term::bool(chunk.is_owned()), Term::any(is_inline)]).not()
-                });
+                self.give_up_inline_cells(state, known, ends);
                 state.forget_region(known.id, ends);
             }
         }
         true
+    }
+
+    /// Whoever ends up with a region takes its inline cells back, so they go with its header. A cell that is held by
+    /// another name is behind a reference, which keeps the region alive.
+    fn give_up_inline_cells(&mut self, state: &mut State<'p>, known: &Known, ends: Term) {
+        for &offset in self.layout(known.region).iter().flat_map(|layout| &layout.inline) {
+            let address = known.id.offset(offset);
+            let is_other = |chunk: &Chunk<'p>| match chunk.key {
+                Key::Cell if chunk.is_owned() => Term::all([ends, chunk.held, chunk.inputs[0].differs(address)]),
+                _ => Term::TRUE,
+            };
+            let others: Vec<_> = state.heap.chunks.iter().map(is_other).collect();
+            let mut others = self.solver.allows_each(&state.facts, &others).into_iter();
+            state.heap.restrict(|_| ends.not().or(Term::bool(others.next() == Some(true))));
+        }
     }
 
     /// For each pair, both conditions; or `None` if the first implies the second in every pair.

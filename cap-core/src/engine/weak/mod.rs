@@ -7,6 +7,7 @@
 mod advice;
 mod history;
 mod knowledge;
+mod relay;
 mod sole;
 mod summary;
 mod transfer;
@@ -74,6 +75,8 @@ pub(super) struct Debt {
     pub possible: Term,
     pub unacquired: Term,
     pub unseen: Term,
+    /// Whether others count on its being paid, so that a share which owes it cannot even go back to its region.
+    pub is_relayed: bool,
     /// For messages: when the write is each action of the region, and the latest read of the field.
     actions: Rc<[Term]>,
     read: Option<Read>,

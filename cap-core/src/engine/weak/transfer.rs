@@ -35,7 +35,7 @@ impl<'p> Item<'_, 'p> {
     }
 
     /// Whether the second heap has more of it than the first.
-    fn grows(self, from: &Heap<'p>, to: &Heap<'p>) -> Term {
+    pub(super) fn grows(self, from: &Heap<'p>, to: &Heap<'p>) -> Term {
         match self {
             Item::Chunk(chunk) if chunk.key == Key::Cell => self.is_in(to).and(self.is_in(from).not()),
             Item::Chunk(chunk) => {
@@ -89,6 +89,9 @@ impl<'p> Engine<'p> {
             }
             state.heap.chunks[at].inside = false;
         }
+        if weak {
+            self.charge_relay(state, &history, step);
+        }
         Ok(())
     }
 
@@ -108,7 +111,10 @@ impl<'p> Engine<'p> {
     pub(super) fn debts_for(&mut self, state: &State<'p>, known: &Known, chunk: &Chunk<'p>, when: Term) -> Vec<Debt> {
         let mut debts = Vec::new();
         if self.enforces(Rule::Acquire) {
-            for (item, applies) in self.sources(known, chunk) {
+            for (item, mut applies) in self.sources(known, chunk) {
+                if let Item::Guard(_, guard) = item {
+                    applies = applies.and(self.is_relayed(known, guard, chunk).not());
+                }
                 let state = State { facts: state.facts.with(when.and(applies)), ..state.clone() };
                 for debt in self.arrivals(&state, known, item) {
                     let only = |condition: Term| Term::all([when, applies, condition]);
@@ -133,29 +139,48 @@ impl<'p> Engine<'p> {
 
     /// For each field, a write to it that may have put the item into the region.
     pub(super) fn arrivals(&mut self, state: &State<'p>, known: &Known, item: Item<'_, 'p>) -> Vec<Debt> {
-        let mut debts = Vec::new();
-        for (field, ..) in self.atomic_fields(known.region) {
-            let (before, after) = (known.fresh_state(), known.fresh_state());
-            let writers = self.writers(known.region, field);
-            let (step, [from, to]) = self.foreign_placed_step(&known.at(&before), &after, &writers, &Ours::default());
-            let possible = Term::all([step, item.grows(&from.heap, &to.heap), self.reach(known, &after, &known.state)]);
-            if !self.solver.allows(&state.facts, possible) {
-                continue;
-            }
-            let possible = possible.and(self.stays_until_now(state, known, item, &after));
-            let by_another = possible.and(self.is_sole_writer(state, known, field).not());
-            let (mut unacquired, mut unseen, mut read) = (by_another, by_another, None);
-            for seen in state.observations.iter().filter(|seen| (seen.region, seen.field) == (known.region, field)) {
-                let since = seen.superseded.and(self.reach(known, &seen.snapshot, &before));
-                let since = seen.when.and(seen.id.equals(known.id)).implies(since);
-                unacquired = if seen.acquired { unacquired.and(since) } else { unacquired };
-                unseen = if seen.acquired || seen.read.is_some() { unseen.and(since) } else { unseen };
-                read = seen.read.or(read);
-            }
-            let actions = self.which_action(&known.at(&before), &after, &writers).into();
-            debts.push(Debt { region: known.region, id: known.id, field, possible, unacquired, unseen, actions, read });
+        let fields = self.atomic_fields(known.region).into_iter();
+        fields.filter_map(|(field, ..)| self.arrival(state, known, item, (field, false))).collect()
+    }
+
+    /// A write to one field that may have put the item there. One that is surely acquired is left out, unless it `counts`.
+    pub(super) fn arrival(
+        &mut self,
+        state: &State<'p>,
+        known: &Known,
+        item: Item<'_, 'p>,
+        (field, counts): (usize, bool),
+    ) -> Option<Debt> {
+        let (before, after) = (known.fresh_state(), known.fresh_state());
+        let writers = self.writers(known.region, field);
+        let (step, [from, to]) = self.foreign_placed_step(&known.at(&before), &after, &writers, &Ours::default());
+        let possible = Term::all([step, item.grows(&from.heap, &to.heap), self.reach(known, &after, &known.state)]);
+        let by_another = possible.and(self.is_sole_writer(state, known, field).not());
+        let (mut unacquired, mut unseen, mut read) = (by_another, by_another, None);
+        for seen in state.observations.iter().filter(|seen| (seen.region, seen.field) == (known.region, field)) {
+            let since = seen.superseded.and(self.reach(known, &seen.snapshot, &before));
+            let since = seen.when.and(seen.id.equals(known.id)).implies(since);
+            unacquired = if seen.acquired { unacquired.and(since) } else { unacquired };
+            unseen = if seen.acquired || seen.read.is_some() { unseen.and(since) } else { unseen };
+            read = seen.read.or(read);
         }
-        debts
+        if !self.solver.allows(&state.facts, if counts { possible } else { unacquired }) {
+            return None;
+        }
+        let stays = self.stays_until_now(state, known, item, &after);
+        let [possible, unacquired, unseen] = [possible, unacquired, unseen].map(|condition| condition.and(stays));
+        let actions = self.which_action(&known.at(&before), &after, &writers).into();
+        Some(Debt {
+            region: known.region,
+            id: known.id,
+            field,
+            possible,
+            unacquired,
+            unseen,
+            is_relayed: false,
+            actions,
+            read,
+        })
     }
 
     /// What follows if a cell has been in the region from one state until the present one. It tells the

@@ -139,7 +139,7 @@ impl<'p> Engine<'p> {
                 continue;
             }
             let state = State { facts: state.facts.with(stays), ..state.clone() };
-            for debt in self.arrivals(&state, known, item).into_iter().filter(|debt| debt.field == write.field) {
+            if let Some(debt) = self.arrival(&state, known, item, (write.field, !write.order.releases())) {
                 let lost = if write.order.releases() { debt.unacquired } else { debt.possible };
                 if self.solver.allows(&state.facts, lost) {
                     return Err(self.broken_sequence(&state.facts.with(lost), &debt, write, span).into());

@@ -5,7 +5,7 @@ region Peterson(r) placed 7 inline 6 {
   field wants_left atomic 1 sequential;
   field wants_right atomic 2 sequential;
   field turn atomic 3 sequential;
-  //~ CAP213 in lock: sequential =>
+  //~ CAP215 in lock: sequential =>
   field left ghost 4;
   field right ghost 5;
   invariant left <= 3 &*& right <= 3

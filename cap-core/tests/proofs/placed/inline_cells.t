@@ -1,0 +1,17 @@
+// A cell of a region's own block is held only as long as the block is.
+
+region Block(r) placed 3 inline 2 {
+  field refs atomic 1 only_updated;
+  guards |REF| lends (r);
+  invariant refs >= 0 &*& r@REF|-1 - refs| &*& (refs > 0 ? r |-> _ : true);
+  action release by REF|1| { refs := refs - 1; }
+}
+
+function write_and_release(x) strict
+  requires Block(x) &*& x@REF|1| &*& x + 2 |-> _;
+{
+  [x + 2].plain := 1;
+  before := update [x + 1].acq_rel to before - 1;
+  skip;
+  //~ CAP207 in write_and_release: skip => [x + 2].plain := 2
+}
