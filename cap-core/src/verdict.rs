@@ -132,6 +132,10 @@ pub enum Code {
     Atomicity = 216,
     /// A reference outlives the permission behind it.
     Loan = 217,
+    /// A definition or lemma may be circular.
+    Termination = 218,
+    /// A lock may be taken twice, or out of order.
+    LockOrder = 219,
     /// The solver or the search ran out of budget.
     GaveUp = 301,
     /// The checker hit a bug of its own.

@@ -6,7 +6,7 @@ use crate::expand::Numbering;
 use crate::proof::{Finished, Proof};
 use crate::records::{self, Checked};
 use crate::spec::Unit;
-use crate::world::{self, Adt, CrateKind, Function, Module, Owner, local_crate};
+use crate::world::{self, Adt, CrateKind, Function, Module, local_crate};
 use crate::{ahead, lower, rules, suggest, witness};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
@@ -35,11 +35,15 @@ pub fn check(tokens: TokenStream, numbering: &Numbering) -> (Additions, Vec<Erro
     let origin = &numbering.request.origins[0];
     let (module, around) = world::surroundings(numbering.request.file.as_deref(), origin.line, origin.column);
     additions.aliases = module.annotation_aliases();
+    let has_members = numbering.request.attribute == "verify"
+        && tokens.clone().into_iter().all(|token| !matches!(token, TokenTree::Ident(word) if word == "fn"));
     let parts = match locate(tokens.clone(), numbering, module, around) {
         Ok(parts) => parts,
         Err(error) => return (additions, vec![error]),
     };
-    let mut witnesses = HashMap::new();
+    let seals = if has_members { rules::seals(&|span| numbering.first(span).is_some()) } else { Vec::new() };
+    let mut witnesses: HashMap<_, _> =
+        seals.into_iter().filter_map(|(span, seal)| Some((numbering.first(span)?, seal))).collect();
     let adts = parts.adts.into_iter().filter(|adt| adt.is_annotated());
     let adts: Vec<_> = adts.map(|adt| (adt, Checking::of(lower_struct(adt), adt.ident.span()))).collect();
     let functions = parts.functions.into_iter().filter(|function| function.is_annotated());
@@ -89,13 +93,19 @@ fn locate(
     let Some(item) = items.pop() else { return Ok(Parts::default()) };
     match &item {
         Item::Fn(_) | Item::Struct(_) | Item::Enum(_) => {}
-        Item::Impl(syn::ItemImpl { attrs, .. }) | Item::Mod(syn::ItemMod { attrs, content: Some(_), .. }) => {
-            rules::only_verify(attrs, module)?
+        Item::Static(item) => rules::only_level(&item.attrs, module)?,
+        Item::Trait(syn::ItemTrait { attrs, .. })
+        | Item::Impl(syn::ItemImpl { attrs, .. })
+        | Item::Mod(syn::ItemMod { attrs, content: Some(_), .. }) => rules::only_verify(attrs, module)?,
+        Item::Verbatim(tokens) if syn::parse2::<syn::TraitItemFn>(tokens.clone()).is_ok() => {
+            return Err(
+                Code::Misplaced.at(numbering.spans[0], "a trait with contracts needs `#[verify]` on the trait itself")
+            );
         }
         _ => {
             return Err(Code::Misplaced.at(
                 numbering.spans[0],
-                "this attribute must be on a function with a body, a struct, an `impl` or a `mod`",
+                "this attribute must be on a function with a body, a struct, a trait, an `impl` or a `mod`",
             ));
         }
     }
@@ -230,22 +240,20 @@ pub fn start_function(function: &'static Function) -> Checking {
 type Lowered = Result<(Option<Unit>, Vec<Error>)>;
 
 fn lower_function(function: &'static Function) -> Lowered {
-    let span = function.syntax.ident.span();
-    match function.owner {
-        Owner::Trait(_) if function.body.is_none() => return Ok((None, Vec::new())),
-        Owner::Trait(_) => return unsupported(span, "checking the default body of a trait's method"),
-        Owner::Free | Owner::Impl(_) => {}
-    }
-    let mut unit = Unit::default();
+    rules::fits_role(function)?;
+    let (mut unit, mut errors) = (Unit::default(), rules::keeps_promises(function)?);
     let demands = lower::function(&mut unit, function)?;
-    let errors = rules::callers(function, demands.map(|label| (unit.spans[label.span.start as usize], label.text)))?;
+    errors.extend(rules::callers(function, demands.map(|label| (unit.spans[label.span.start as usize], label.text)))?);
+    if unit.program.functions.is_empty() {
+        return Ok((None, errors));
+    }
     Ok((Some(unit), errors))
 }
 
 fn lower_struct(adt: &'static Adt) -> Lowered {
     let (mut unit, span, ty) = (Unit::default(), adt.ident.span(), adt.own_type());
     adt.annotations()?;
-    unit.generics = adt.scope()?.generics.into_inner();
+    (unit.generics, unit.viewer) = (adt.scope()?.generics.into_inner(), Some(adt.module));
     unit.declare_struct(&ty, span)?;
     let mut errors = rules::privacy(adt)?;
     errors.extend(rules::threads(adt, &unit.handed)?);

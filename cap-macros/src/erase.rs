@@ -7,8 +7,11 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Expr, Item, Path, Stmt};
 
 /// The names that this crate exports.
-pub const NAMES: [&str; 9] =
-    ["verify", "requires", "ensures", "region", "invariant", "atomic", "may_panic", "trusted", "ghost"];
+#[rustfmt::skip]
+pub const NAMES: [&str; 17] = [
+    "verify", "requires", "ensures", "region", "invariant", "atomic", "may_panic", "trusted", "ghost",
+    "predicate", "pure", "lemma", "decreases", "given", "locks", "holds", "level",
+];
 
 /// What checking adds to an item.
 #[derive(Default)]
@@ -19,9 +22,17 @@ pub struct Additions {
     pub aliases: Vec<String>,
 }
 
-/// Erases in place, and returns items to put beside this one.
-pub fn erase(item: &mut Item, additions: Additions, number: &dyn Fn(Span) -> Option<usize>) -> TokenStream {
+/// Erases in place, and returns items to put beside this one. rustc has taken the annotation `first` off already.
+pub fn erase(
+    item: &mut Item,
+    first: &syn::Meta,
+    additions: Additions,
+    number: &dyn Fn(Span) -> Option<usize>,
+) -> TokenStream {
     let mut eraser = Eraser { additions, number, imports: TokenStream::new() };
+    if let Item::Fn(function) = item {
+        disable(first, &mut function.attrs, &mut function.sig, Some(&mut function.block));
+    }
     eraser.item(item)
 }
 
@@ -30,6 +41,37 @@ pub fn erase(item: &mut Item, additions: Additions, number: &dyn Fn(Span) -> Opt
 pub fn erase_body(block: &mut Block, aliases: Vec<String>) {
     let additions = Additions { aliases, ..Additions::default() };
     Eraser { additions, number: &|_| None, imports: TokenStream::new() }.visit_block_mut(block);
+}
+
+/// If the annotation makes a function a part of proofs alone, keeps only its name, for imports and `impl`s.
+fn disable(
+    annotation: &syn::Meta,
+    attributes: &mut Vec<Attribute>,
+    signature: &mut syn::Signature,
+    body: Option<&mut Block>,
+) {
+    let is = |name: &str| annotation.path().segments.last().is_some_and(|last| last.ident == name);
+    if is("pure") || is("predicate") || is("lemma") {
+        attributes.push(syn::parse_quote!(#[allow(dead_code)]));
+    }
+    if !(is("predicate")
+        || is("lemma")
+        || is("pure") && matches!(annotation, syn::Meta::List(list) if !list.tokens.is_empty()))
+    {
+        return;
+    }
+    attributes.push(syn::parse_quote!(#[allow(unused_variables, clippy::all, clippy::pedantic, clippy::restriction)]));
+    for input in &mut signature.inputs {
+        if let syn::FnArg::Typed(typed) = input
+            && matches!(&*typed.ty, syn::Type::Path(named) if named.path.is_ident("Frac"))
+        {
+            *typed.ty = syn::parse_quote!(());
+        }
+    }
+    if let Some(body) = body {
+        attributes.push(syn::parse_quote!(#[inline]));
+        body.stmts = vec![Stmt::Expr(syn::parse_quote!(::core::panic!("this exists only in proofs")), None)];
+    }
 }
 
 struct Eraser<'a> {
@@ -42,7 +84,7 @@ struct Eraser<'a> {
 impl Eraser<'_> {
     fn item(&mut self, item: &mut Item) -> TokenStream {
         match item {
-            Item::Fn(function) => self.function(&mut function.attrs, &function.sig, &mut function.block),
+            Item::Fn(function) => self.function(&mut function.attrs, &mut function.sig, Some(&mut function.block)),
             Item::Struct(structure) => {
                 self.attributes(&mut structure.attrs);
                 let witness = self.witness(structure.ident.span());
@@ -51,11 +93,22 @@ impl Eraser<'_> {
             Item::Impl(block) => {
                 for member in &mut block.items {
                     if let syn::ImplItem::Fn(method) = member {
-                        self.function(&mut method.attrs, &method.sig, &mut method.block);
+                        self.function(&mut method.attrs, &mut method.sig, Some(&mut method.block));
                     }
                 }
+                block.items.push(syn::ImplItem::Verbatim(self.witness(block.impl_token.span)));
                 self.attributes(&mut block.attrs);
             }
+            Item::Trait(declared) => {
+                for member in &mut declared.items {
+                    if let syn::TraitItem::Fn(method) = member {
+                        self.function(&mut method.attrs, &mut method.sig, method.default.as_mut());
+                    }
+                }
+                declared.items.push(syn::TraitItem::Verbatim(self.witness(declared.trait_token.span)));
+                self.attributes(&mut declared.attrs);
+            }
+            Item::Static(item) => self.attributes(&mut item.attrs),
             Item::Mod(module) => {
                 if let Some((_, items)) = &mut module.content {
                     let beside: Vec<_> = items.iter_mut().map(|item| Item::Verbatim(self.item(item))).collect();
@@ -69,7 +122,15 @@ impl Eraser<'_> {
         self.beside(TokenStream::new())
     }
 
-    fn function(&mut self, attributes: &mut Vec<Attribute>, signature: &syn::Signature, body: &mut Block) {
+    fn function(
+        &mut self,
+        attributes: &mut Vec<Attribute>,
+        signature: &mut syn::Signature,
+        mut body: Option<&mut Block>,
+    ) {
+        for annotation in attributes.clone() {
+            disable(&annotation.meta, attributes, signature, body.as_deref_mut());
+        }
         // A contract for another crate's function is there to be read, not called.
         let is_extern = |attribute: &Attribute| {
             self.is_annotation(attribute.path())
@@ -79,6 +140,7 @@ impl Eraser<'_> {
             attributes.push(syn::parse_quote!(#[allow(dead_code, clippy::ptr_arg)]));
         }
         self.attributes(attributes);
+        let Some(body) = body else { return };
         self.visit_block_mut(body);
         let (imports, witness) = (std::mem::take(&mut self.imports), self.witness(signature.ident.span()));
         if !imports.is_empty() || !witness.is_empty() {
@@ -105,6 +167,12 @@ impl Eraser<'_> {
     fn is_annotation(&self, path: &Path) -> bool {
         let name = path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default();
         NAMES.contains(&name.as_str()) || self.additions.aliases.contains(&name)
+    }
+
+    fn is_ghost(&self, path: &Path) -> bool {
+        path.segments
+            .last()
+            .is_some_and(|last| last.ident == "ghost" || self.additions.aliases.iter().any(|alias| last.ident == alias))
     }
 
     fn attributes(&mut self, attributes: &mut Vec<Attribute>) {
@@ -141,7 +209,7 @@ impl VisitMut for Eraser<'_> {
 
     fn visit_stmt_mut(&mut self, statement: &mut Stmt) {
         match statement {
-            Stmt::Macro(call) if self.is_annotation(&call.mac.path) => {
+            Stmt::Macro(call) if self.is_ghost(&call.mac.path) => {
                 self.keep_import(&call.mac.path);
                 *statement = Stmt::Item(Item::Verbatim(TokenStream::new()));
             }
@@ -151,13 +219,14 @@ impl VisitMut for Eraser<'_> {
 
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         match expr {
-            Expr::Macro(call) if self.is_annotation(&call.mac.path) => {
+            Expr::Macro(call) if self.is_ghost(&call.mac.path) => {
                 self.keep_import(&call.mac.path);
                 *expr = syn::parse_quote!({});
             }
             Expr::While(syn::ExprWhile { attrs, .. })
             | Expr::Loop(syn::ExprLoop { attrs, .. })
             | Expr::ForLoop(syn::ExprForLoop { attrs, .. })
+            | Expr::Closure(syn::ExprClosure { attrs, .. })
             | Expr::Unsafe(syn::ExprUnsafe { attrs, .. }) => self.attributes(attrs),
             Expr::Block(block) if !block.attrs.is_empty() => {
                 self.attributes(&mut block.attrs);

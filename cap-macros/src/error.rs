@@ -30,6 +30,9 @@ pub enum Code {
     AtomicEscapes = 111,
     TooLarge = 112,
     NoContract = 113,
+    Hidden = 114,
+    Termination = 218,
+    LockOrder = 219,
     Bug = 302,
 }
 

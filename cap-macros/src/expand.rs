@@ -17,7 +17,7 @@ pub fn expand(request: &Request) -> Response {
     let (name, arguments) = (Ident::new(request.attribute, numbering.spans[0]), numbering.import(&request.arguments));
     let annotated = quote_spanned!(name.span()=> #[::cap_macros::#name(#arguments)] #tokens);
     let (additions, errors) = check(annotated, &numbering);
-    let output = erase(&mut item, additions, &|span| numbering.first(span));
+    let output = erase(&mut item, &syn::parse_quote!(#name(#arguments)), additions, &|span| numbering.first(span));
     Response {
         item: numbering.export([item.into_token_stream(), output].into_iter().collect()),
         errors: errors.into_iter().map(|error| numbering.place(error)).collect(),

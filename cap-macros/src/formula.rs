@@ -97,6 +97,32 @@ pub fn choose(condition: &Expr, then: &Expr, otherwise: &Expr) -> Expr {
     }
 }
 
+/// Visits an expression and all its parts, each with the condition under which it matters.
+pub fn each_part(expr: &Expr, when: &Expr, visit: &mut dyn FnMut(&Expr, &Expr)) {
+    visit(expr, when);
+    let parts = match expr {
+        Expr::Int(_) | Expr::Bool(_) | Expr::Permission { .. } | Expr::Fraction(..) | Expr::Var(_) => Vec::new(),
+        Expr::Unary(_, inner) | Expr::Quantified(_, _, inner) => vec![(&**inner, TRUE)],
+        Expr::Binary(BinaryOp::And, left, right) => vec![(&**left, TRUE), (right, (**left).clone())],
+        Expr::Binary(BinaryOp::Or, left, right) => vec![(&**left, TRUE), (right, not(left))],
+        Expr::Binary(_, left, right) => vec![(&**left, TRUE), (right, TRUE)],
+        Expr::If(test, then, otherwise) => vec![(&**test, TRUE), (then, (**test).clone()), (otherwise, not(test))],
+        Expr::Apply(_, arguments) => arguments.iter().map(|argument| (argument, TRUE)).collect(),
+        Expr::Field(read) => vec![(&read.id, TRUE)],
+    };
+    parts.into_iter().for_each(|(part, also)| each_part(part, &and(when, &also), visit));
+}
+
+pub fn size(expr: &Expr) -> usize {
+    1 + match expr {
+        Expr::Unary(_, inner) | Expr::Quantified(_, _, inner) => size(inner),
+        Expr::Binary(_, left, right) => size(left) + size(right),
+        Expr::If(test, then, otherwise) => size(test) + size(then) + size(otherwise),
+        Expr::Apply(_, arguments) => arguments.iter().map(size).sum(),
+        _ => 0,
+    }
+}
+
 pub fn power_of_two(exponent: u32) -> Expr {
     match exponent {
         0..127 => Expr::Int(1 << exponent),
@@ -186,7 +212,11 @@ impl Int {
 
 impl Scalar {
     pub fn sort(self) -> Sort {
-        if self == Scalar::Bool { Sort::Bool } else { Sort::Int }
+        match self {
+            Scalar::Bool => Sort::Bool,
+            Scalar::Fraction => Sort::Fraction,
+            _ => Sort::Int,
+        }
     }
 
     /// What fills the slot in a variant that is not there.
@@ -194,6 +224,7 @@ impl Scalar {
         match self {
             Scalar::Bool => FALSE,
             Scalar::Address => number(1),
+            Scalar::Fraction => Expr::Fraction(0, 1),
             Scalar::Int(_) | Scalar::Tag(_) | Scalar::Any => ZERO,
         }
     }
@@ -204,7 +235,7 @@ impl Scalar {
             Scalar::Int(int) => int.contains(value),
             Scalar::Tag(count) => and(&at_most(&ZERO, value), &less(value, &number(count.max(1)))),
             Scalar::Address => less(&ZERO, value),
-            Scalar::Bool | Scalar::Any => TRUE,
+            Scalar::Bool | Scalar::Fraction | Scalar::Any => TRUE,
         }
     }
 

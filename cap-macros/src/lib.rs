@@ -119,7 +119,55 @@ pub fn trusted(arguments: TokenStream, item: TokenStream) -> TokenStream {
     bridge::run("trusted", arguments, item)
 }
 
-/// A proof step in a checked function: `ghost!(region.action(..))` or `ghost!(assert(..))`.
+/// Makes a function an abstract predicate. Its body is an assertion, which only its own module sees.
+#[proc_macro_attribute]
+pub fn predicate(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("predicate", arguments, item)
+}
+
+/// Lets assertions call a function, which is checked to terminate. With `ghost` it has no code.
+#[proc_macro_attribute]
+pub fn pure(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("pure", arguments, item)
+}
+
+/// Makes a function a proof that its precondition can be traded for its postcondition. Its body is ghost steps.
+#[proc_macro_attribute]
+pub fn lemma(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("lemma", arguments, item)
+}
+
+/// The integer that gets smaller at each recursive use of a predicate, pure function or lemma.
+#[proc_macro_attribute]
+pub fn decreases(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("decreases", arguments, item)
+}
+
+/// Variables of a contract that are no parameters, as in `#[given(length: usize)]`. The checker finds their values.
+#[proc_macro_attribute]
+pub fn given(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("given", arguments, item)
+}
+
+/// Says that a method waits for the lock `self`, so its callers must not hold that lock or a higher one.
+#[proc_macro_attribute]
+pub fn locks(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("locks", arguments, item)
+}
+
+/// Says that a struct is a guard of the lock that one of its fields points to.
+#[proc_macro_attribute]
+pub fn holds(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("holds", arguments, item)
+}
+
+/// Gives a level to a `static` lock, or to the locks in a struct. A thread takes locks in rising order of level.
+#[proc_macro_attribute]
+pub fn level(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("level", arguments, item)
+}
+
+/// A proof step in a checked function: an action, a lemma, `assert(..)`, `fold(..)` or `unfold(..)`.
 #[proc_macro]
 pub fn ghost(_step: TokenStream) -> TokenStream {
     // A checked function erases its steps, so this one is somewhere else.

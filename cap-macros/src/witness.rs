@@ -13,6 +13,11 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Stmt};
 
 pub fn of_function(function: &'static Function, aliases: Vec<String>) -> TokenStream {
+    if function.role().is_ghost() {
+        let mut names = constants(function.attributes, function.module);
+        search(function.body.to_token_stream(), function.module, &mut names);
+        return names;
+    }
     let is_trusted = function.annotations().is_ok_and(|annotations| annotations.trusted);
     let (Some(block), Some(body)) = (function.body, (!is_trusted).then(|| function.typed().ok()).flatten()) else {
         return TokenStream::new();
@@ -94,10 +99,15 @@ fn search(tokens: TokenStream, module: &'static Module, checks: &mut TokenStream
                 {
                     checks.extend(quote!(use #name as _;));
                 }
-                let Some(Definition::Constant(constant)) = module.resolve(&name.clone().into(), Namespace::Value)
-                else {
-                    continue;
+                let constant = match module.resolve(&name.clone().into(), Namespace::Value) {
+                    Some(Definition::Constant(constant)) => constant,
+                    Some(Definition::Function(function)) if function.role() != crate::syntax::Role::Code => {
+                        checks.extend(quote!(use #name as _;));
+                        continue;
+                    }
+                    _ => continue,
                 };
+
                 if let Some(value) = constant_value(constant) {
                     let message = format!("[CAP105] the checker took this for {value}");
                     let check = quote_spanned!(name.span()=> ::core::assert!(#name as i128 == #value, #message));

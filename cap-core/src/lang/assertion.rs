@@ -38,6 +38,8 @@ pub struct Label {
 pub enum Atom {
     /// A condition.
     Pure(Expr),
+    /// A condition that is true by the definition of the unknown functions in it, so consuming assumes it too.
+    Definition(Expr),
     /// One cell and its content.
     Cell {
         /// Where it is.

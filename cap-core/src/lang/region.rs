@@ -45,7 +45,7 @@ pub enum RegionForm {
 
 /// The cells of a placed region.
 ///
-/// The cell at offset 0 is its *header*, whose content means nothing. A thread knows the region, and
+/// The cell at offset 0 is its *header*, which gets a new content whenever the region forms. A thread knows the region, and
 /// keeps its guards, only while it holds the header in some way. Forming the region takes the cells of
 /// its fields, and what its interpretation owns. The header and all other cells stay where they are,
 /// unless the interpretation takes them.
@@ -157,7 +157,7 @@ pub struct GuardDecl {
     pub span: Span,
     /// How it splits.
     pub kind: GuardKind,
-    /// Cells that each share of a counting guard may read, as addresses over the region's identifier and
+    /// Cells that each share of a counting or fraction guard may read, as addresses over the region's identifier and
     /// parameters. The interpretation must own them while it lacks any share.
     pub lends: Vec<Expr>,
 }

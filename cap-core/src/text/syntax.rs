@@ -62,6 +62,7 @@ pub enum Form {
     Star(Vec<Term>),
     Or(Term, Term),
     Borrowed(Term),
+    Definition(Term),
     Cell {
         address: Term,
         value: Term,
@@ -291,6 +292,7 @@ impl Form {
             | Form::Quantified(_, _, inner)
             | Form::Exists(_, inner)
             | Form::Field { id: inner, .. }
+            | Form::Definition(inner)
             | Form::Borrowed(inner) => vec![inner],
             Form::Cell { address, value, holding: Holding::Frozen(Some(scope)) } => vec![address, value, scope],
             Form::Binary(_, left, right)

@@ -74,7 +74,7 @@ impl<'p> Checker<'p> {
 
     fn atom(&mut self, atom: &'p Atom, borrowing: Borrowing) -> Checked {
         match atom {
-            Atom::Pure(condition) => self.expect(condition, Sort::Bool),
+            Atom::Pure(condition) | Atom::Definition(condition) => self.expect(condition, Sort::Bool),
             Atom::Cell { address, value, ownership } => {
                 let scope = if let Ownership::Frozen { scope } = ownership { scope.as_ref() } else { None };
                 self.integers([address, value].into_iter().chain(scope))

@@ -58,8 +58,9 @@ impl<'p> Checker<'p> {
         distinct("guard", guards.iter().map(|guard| (guard.name.as_str(), guard.span)))?;
         for guard in guards.into_iter().filter(|guard| !guard.lends.is_empty()) {
             self.span = guard.span;
-            let may_lend = guard.kind == GuardKind::Counting && matches!(region.form, RegionForm::Placed(_));
-            self.ensure(may_lend, "only a counting guard of a placed region can lend")?;
+            let may_lend = matches!(guard.kind, GuardKind::Counting | GuardKind::Fraction)
+                && matches!(region.form, RegionForm::Placed(_));
+            self.ensure(may_lend, "only a counting or fraction guard of a placed region can lend")?;
             guard.lends.iter().try_for_each(|address| self.expect(address, Sort::Int))?;
         }
         Ok(())
@@ -100,7 +101,7 @@ impl<'p> Checker<'p> {
             }
         }
         match assertion {
-            Assertion::Atom(Atom::Pure(_), _) => Ok(()),
+            Assertion::Atom(Atom::Pure(_) | Atom::Definition(_), _) => Ok(()),
             Assertion::Atom(atom, label) => {
                 self.span = if label.text.is_empty() { self.span } else { label.span };
                 // Checking it again, where no field may be read, finds any that is.

@@ -180,6 +180,7 @@ impl Inference {
             let argument = self.function_argument(syntax, takes, gives.substitute(&substitution))?;
             arguments.push(self.coerce(argument, &ty)?);
         }
+        self.choose_bound(&instance)?;
         self.choose_impl(&instance)?;
         self.solve_bindings(&mut bindings, &substitution);
         Ok(Expr { kind: Kind::Call(instance, arguments), ty: output, span })

@@ -9,6 +9,7 @@ mod operator;
 mod outside;
 mod path;
 mod pattern;
+mod proof;
 mod sequence;
 mod tree;
 mod unify;
@@ -16,6 +17,7 @@ mod viewed;
 
 pub use macros::matches_arguments;
 pub use path::{constant_expression, constant_path, variant_path};
+pub use proof::{Callee, ProofCall};
 pub use tree::*;
 
 use crate::error::{Code, Result};

@@ -28,6 +28,10 @@ impl Lowering<'_> {
         if matches!(function.owner, Owner::Trait(of) if of.is("Clone")) && ty.is_copy(&self.unit.generics) {
             return self.target_of(written[0]).and_then(|place| self.read(&place));
         }
+        if function.role().is_ghost() {
+            return Err(Refusal::Assertion
+                .at(self.span, format!("`{}` exists only in proofs, so code cannot call it", function.name)));
+        }
         if function.style() == Style::ByContract && !self.sees_through(function, &written) {
             return self.call_by_contract(&instance, &written, ty);
         }
@@ -315,8 +319,8 @@ impl Lowering<'_> {
     /// Refuses a call whose contract would not cover what the callee can do.
     fn admit(&self, instance: &Instance, declaration: &Declaration, written: &[&'static infer::Expr]) -> Result<()> {
         let (function, signature) = (instance.function, instance.function.signature()?);
-        let is_unchecked =
-            !function.is_annotated() && !function.module.is_model() || matches!(function.owner, Owner::Trait(_));
+        let is_unchecked = !function.is_annotated() && !function.module.is_model()
+            || matches!(function.owner, Owner::Trait(of) if !of.has_contracts());
         if is_unchecked && function.syntax.unsafety.is_some() {
             return Err(Refusal::NoContract.at(
                 self.span,
@@ -382,7 +386,7 @@ impl Lowering<'_> {
         }
         let slots: Vec<_> = arguments.into_iter().map(|argument| argument.slots).collect();
         let mut lend = None;
-        if declaration.params.iter().any(|param| declaration.lends(&param.2)) {
+        if declaration.is_backed() || declaration.params.iter().any(|param| declaration.lends(&param.2)) {
             let backing = declaration.backing(self.unit, &slots, declaration.output.lifetimes(), self.span)?;
             lend = Some(Lend { loan: self.fresh("loan", Sort::Int), backing, parents, what: self.quoted() });
         }

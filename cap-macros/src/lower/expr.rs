@@ -206,46 +206,10 @@ impl Lowering<'_> {
     }
 
     fn ghost(&mut self, step: &Annotation) -> Result<()> {
-        let mut spec = self.spec(step, spec::Usage::Body);
-        let (action, message) = match (&step.syntax, spec::form(&step.syntax)) {
-            (_, Some((name, assertion))) if name == "assert" => {
-                (spec.assertion(assertion).map(|()| None)?, "this assertion fails")
-            }
-            (syn::Expr::MethodCall(call), _) => {
-                (Some(spec.ghost_step(call)?), "the region of this step is not at hand")
-            }
-            _ => return Err(Refusal::Malformed.at(self.span, "`ghost!` takes `region.action(..)` or `assert(..)`")),
-        };
-        let assertion = spec.finish();
-        match (action, assertion) {
-            (Some(action), Assertion::Exists(variables, body)) => self.ghost_with(action, variables, &body)?,
-            (action, assertion) => {
-                self.emit(StmtKind::Assert { assertion, code: Code::Assertion, message: message.into() });
-                action.into_iter().for_each(|action| self.emit(action));
-            }
-        }
-        Ok(())
-    }
-
-    /// Takes a ghost step whose region or arguments are found by reading memory.
-    fn ghost_with(&mut self, action: StmtKind, variables: Vec<Var>, reads: &Assertion) -> Result<()> {
-        let mut atoms = Vec::new();
-        reads.each_atom(&mut |atom, label| atoms.push((atom.clone(), label.clone())));
-        self.locals.extend(variables);
-        atoms.sort_by_key(|(atom, _)| !matches!(atom, Atom::Cell { .. }));
-        for (atom, label) in atoms {
-            match atom {
-                Atom::Cell { address, value: Expr::Var(name), .. } => {
-                    self.access(address, lang::Operation::Load(name), &ZERO)
-                }
-                _ => self.emit(StmtKind::Assert {
-                    assertion: Assertion::Atom(atom, label),
-                    code: Code::Assertion,
-                    message: "the region of this step is not at hand".into(),
-                }),
-            }
-        }
-        self.emit(action);
+        let mut steps = spec::Steps::default();
+        self.spec(step, spec::Usage::Body).ghost(&step.syntax, &mut steps)?;
+        self.locals.extend(steps.locals);
+        self.block.extend(steps.block);
         Ok(())
     }
 }

@@ -6,6 +6,7 @@ use super::*;
 use crate::error::Code as Refusal;
 use crate::formula::{FALSE, at_most, not, offset, or};
 use crate::spec::{Declaration, Entry, Hold, values};
+use crate::syntax::Role;
 use crate::types::Instance;
 use crate::world::Function;
 
@@ -21,13 +22,22 @@ pub struct Exit {
 /// Adds a function with its body to the unit. Returns the first thing that its written precondition owns.
 pub fn function(unit: &mut Unit, function: &'static Function) -> Result<Option<lang::Label>> {
     let signature = function.signature()?;
-    unit.generics = signature.generics.clone();
+    (unit.generics, unit.viewer) = (signature.generics.clone(), Some(function.module));
     let instance = Instance { function, types: signature.generics.params.iter().cloned().map(Ty::Param).collect() };
+    if function.role() != Role::Code {
+        unit.declare_theory(&instance)?;
+    }
+    if function.role().is_ghost() || function.body.is_none() && !function.is_promised() {
+        return Ok(None);
+    }
     let declaration = Declaration::of(&instance, Unwinding::new(&unit.generics).call(&instance))?;
+    if function.role() != Role::Code && declaration.unwinds {
+        return crate::error::unsupported(declaration.span, "a pure function that runs or drops unknown code");
+    }
     if function.annotations()?.is_extern {
         function.forwarded()?;
     }
-    let code = match function.annotations()?.trusted {
+    let code = match function.annotations()?.trusted || function.body.is_none() {
         true => None,
         false => Some((
             Frame::new(function.typed()?, function.scope(function.inner)?, Vec::new()),
@@ -165,7 +175,7 @@ impl Lowering<'_> {
     /// Dissolves the regions behind the mutable references in a value.
     pub(super) fn dissolve_lent(&mut self, place: &Place) -> Result<()> {
         if let Ty::Ref(_, true, _) = place.ty {
-            return self.exclusive(place);
+            return self.end_sharing(place);
         }
         for member in place.ty.members()?.into_iter().filter(|member| member.ty.has_mutable_reference()) {
             let is_there = if place.ty.is_enum() {

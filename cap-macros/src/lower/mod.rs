@@ -317,8 +317,9 @@ impl<'a> Lowering<'a> {
             .filter_map(|(name, local)| Some((name.clone(), term(frame.places.get(local)?))))
             .collect();
         let entry = self.exit.as_ref().map(|exit| exit.entry.clone());
+        let given = entry.as_ref().map(|entry| entry.given.clone()).unwrap_or_default();
         let mut spec = Spec::new(self.unit, frame.scope.clone(), frame.types.clone(), usage, self.span).since(entry);
-        spec.names = names;
+        spec.names = [given, names].concat();
         spec
     }
 

@@ -421,6 +421,36 @@ impl Lowering<'_> {
 
     /// Prepares for exclusive use of a place: no region in or around it is shared any longer.
     pub(super) fn exclusive(&mut self, place: &Place) -> Result<()> {
+        self.end_sharing(place).and_then(|()| self.renew(place, 0))
+    }
+
+    /// Gives a new content to each part of a type that may be a region, as forming gives one to a region's header.
+    fn renew(&mut self, place: &Place, depth: usize) -> Result<()> {
+        let generics = &self.unit.generics;
+        if generics.bounds.iter().all(|bound| !bound.of.has_contracts())
+            || !place.ty.owns(&|part| part.is_abstract_region(generics))
+        {
+            return Ok(());
+        }
+        if place.ty.pointee().is_some() {
+            return if depth < 8 {
+                self.deref(place).and_then(|target| self.renew(&target, depth + 1))
+            } else {
+                unsupported(self.span, format!("recursive ownership, as in `{}`", place.ty))
+            };
+        }
+        if let (Location::Memory(address), true) = (&place.at, place.ty.is_opaque() && place.ty.adt().is_none()) {
+            let unknown = self.arbitrary(&place.ty)?;
+            return self.store(&place.ty, address, &unknown.slots, &place.through);
+        }
+        for member in place.ty.members()? {
+            let is_there = if place.ty.is_enum() { equal(&self.tag(place)?, &number(member.variant)) } else { TRUE };
+            self.when(is_there, |this| this.renew(&place.member(&member), depth))?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn end_sharing(&mut self, place: &Place) -> Result<()> {
         self.unshare(place, &|pointer| !matches!(pointer, Ty::Ptr(..) | Ty::Ref(_, false, _)))
     }
 

@@ -3,6 +3,7 @@
 use super::closure::{Capture, captures};
 use crate::error::Result;
 use crate::infer::{Body, Expr, Kind, Pattern, PatternKind, Stmt};
+use crate::syntax::Role;
 use crate::types::{Generics, Instance, Ty};
 use crate::world::{Function, Owner, has_attribute};
 
@@ -26,9 +27,22 @@ pub enum Style {
 }
 
 impl Function {
-    pub fn style(&self) -> Style {
+    /// Whether it only leads to a place, which callers then know by its real address.
+    fn is_accessor(&'static self) -> bool {
+        let Owner::Impl(block) = self.owner else { return false };
+        let of_guard = || {
+            block.implemented().is_some_and(|of| of.is("Deref") || of.is("DerefMut"))
+                && block.header().is_ok_and(|header| header.self_ty.is_lock_guard())
+        };
+        !self.module.is_model()
+            && self.annotations().is_ok_and(|found| found.annotated && !found.trusted)
+            && (self.role() == (Role::Pure { ghost: false }) && self.is_about_places() || of_guard())
+    }
+
+    pub fn style(&'static self) -> Style {
         let has = |name| has_attribute(self.attributes, name);
         match () {
+            _ if self.is_accessor() => Style::Inlined,
             _ if !self.module.is_model()
                 || has("trusted")
                 || has("foreign")
@@ -180,6 +194,9 @@ impl<'a> Unwinding<'a> {
                 && instance.types[0].is_foreign_panic();
         }
         if let Owner::Trait(of) = function.owner {
+            if matches!(function.role(), Role::Pure { .. }) {
+                return false;
+            }
             return !(of.is("Clone") && instance.types[0].is_copy(self.generics));
         }
         // What a closure has captured is dropped with it.

@@ -3,10 +3,12 @@
 mod markers;
 mod privacy;
 mod threads;
+mod traits;
 mod variance;
 
 pub use privacy::{modules_that_see, privacy};
 pub use threads::threads;
+pub use traits::{fits_role, is_verified, keeps_promises, seals};
 pub use variance::variance;
 
 use crate::error::{Code, Error, Result};
@@ -30,6 +32,15 @@ pub fn only_verify(attributes: &[syn::Attribute], module: &'static Module) -> Re
     Ok(())
 }
 
+/// Refuses any annotation on a `static` but its level.
+pub fn only_level(attributes: &[syn::Attribute], module: &'static Module) -> Result<()> {
+    attributes.iter().try_for_each(|attribute| match module.annotation(attribute.path()).as_deref() {
+        Some("level") => crate::syntax::assertion(attribute).map(drop),
+        Some(name) => Err(Code::Misplaced.at(attribute.span(), format!("`#[{name}]` cannot be on a `static`"))),
+        None => Ok(()),
+    })
+}
+
 /// Refuses what would put functions that the checker cannot see inside a `#[verify]`.
 pub fn no_hidden_items(item: &syn::Item) -> Result<()> {
     let refuse =
@@ -43,6 +54,11 @@ pub fn no_hidden_items(item: &syn::Item) -> Result<()> {
                 .items
                 .iter()
                 .find(|member| matches!(member, syn::ImplItem::Macro(_) | syn::ImplItem::Verbatim(_)));
+            hidden.map_or(Ok(()), |member| refuse(member.span()))
+        }
+        syn::Item::Trait(of) => {
+            let hidden =
+                of.items.iter().find(|member| matches!(member, syn::TraitItem::Macro(_) | syn::TraitItem::Verbatim(_)));
             hidden.map_or(Ok(()), |member| refuse(member.span()))
         }
         _ => Ok(()),
@@ -66,13 +82,13 @@ pub fn is_in_annotation(span: Span) -> bool {
 pub fn callers(function: &'static Function, demand: Option<(Span, String)>) -> Result<Vec<Error>> {
     let is_trait_method = matches!(function.owner, Owner::Impl(block) if block.item.trait_.is_some());
     let is_safe = function.syntax.unsafety.is_none();
-    if let Some(clause) = function.annotations()?.requires.first().filter(|_| is_trait_method) {
+    if let Some(clause) = function.annotations()?.requires.first().filter(|_| is_trait_method && is_safe) {
         return Err(Code::Misplaced.at(
             clause.span(),
-            "a method of a trait's `impl` cannot have a precondition, since generic callers do not see it",
+            "a safe method of a trait's `impl` cannot have a precondition, since generic callers do not see it",
         ));
     }
-    let Some((span, text)) = demand.filter(|_| is_safe) else { return Ok(Vec::new()) };
+    let Some((span, text)) = demand.filter(|_| is_safe && function.declared().is_none()) else { return Ok(Vec::new()) };
     let Some(reach) = function.module.reach(function.visibility) else {
         let message = format!(
             "a safe `pub` function cannot require {text}: unchecked callers are bound by types alone\nhelp: make it an `unsafe fn`, or take a token whose `#[invariant]` owns this"

@@ -75,11 +75,12 @@ impl Spec<'_> {
                 }
                 Ok(())
             }
-            syn::Expr::Block(block) => self.assertion(only_expression(&block.block)?),
+            syn::Expr::Block(block) => self.with_bindings(&block.block, Self::assertion),
+            syn::Expr::Unsafe(block) => self.with_bindings(&block.block, Self::assertion),
             syn::Expr::If(choice) => {
                 let names = self.names.len();
                 let condition = self.condition(&choice.cond)?;
-                let then = self.branch(|this| this.assertion(only_expression(&choice.then_branch)?))?;
+                let then = self.branch(|this| this.with_bindings(&choice.then_branch, Self::assertion))?;
                 self.names.truncate(names);
                 let otherwise = self.branch(|this| {
                     choice.else_branch.iter().try_for_each(|(_, otherwise)| this.assertion(otherwise))
@@ -118,6 +119,18 @@ impl Spec<'_> {
         match form(syntax).as_ref().map(|(name, argument)| (name.as_str(), *argument)) {
             Some(("own", place)) => {
                 let term = self.term(place)?;
+                // Generic code hands out such a cell's content as a valid value, also after its owner has leaked it.
+                let is_of_call = matches!(bare(place), syn::Expr::MethodCall(_) | syn::Expr::Call(_));
+                let is_guarded = self.this.as_ref().is_some_and(|this| this.ty.is_lock_guard());
+                if is_of_call && !is_guarded && term.ty.has_rules() {
+                    return crate::error::unsupported(
+                        span,
+                        format!(
+                            "owning a cell of `{}`, which has an invariant, other than by a `#[holds]` guard",
+                            term.ty
+                        ),
+                    );
+                }
                 self.own(term, Hold::Exclusive, span)
             }
             Some(("frozen", place)) => {
@@ -163,7 +176,10 @@ impl Spec<'_> {
                 }
                 Ok(())
             }
-            _ if self.guard(syntax)? => Ok(()),
+            Some(("borrowed", _)) => {
+                Err(Code::Assertion.at(span, "`borrowed(..)` can only be one of the conjuncts of a precondition"))
+            }
+            _ if self.predicate(syntax)? || self.guard(syntax)? => Ok(()),
             _ => self.condition(syntax).map(|condition| self.atom(Atom::Pure(condition))),
         }
     }
@@ -208,8 +224,10 @@ impl Spec<'_> {
 
     pub(super) fn binder(&mut self, name: &syn::Ident, written: &syn::Type) -> Result<(Var, Expr)> {
         let ty = self.ty(written)?;
-        if !matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Ptr(..)) {
-            return Err(Code::Assertion.at(written.span(), "this must be an integer, a `bool` or a raw pointer"));
+        if !matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Ptr(..)) && !ty.is_fraction() {
+            return Err(
+                Code::Assertion.at(written.span(), "this must be an integer, a `bool`, a raw pointer or a `Frac`")
+            );
         }
         let (slot, name) = (ty.slots()?[0], name_of(name));
         let variable = self.unit.variable(&name, slot.sort());

@@ -3,7 +3,7 @@
 use super::{Entry, Hold, Spec, Term, Unit, Usage, first_resource, values};
 use crate::error::{Code, Result, unsupported};
 use crate::formula::{TRUE, all, equal, not, number, offset};
-use crate::syntax::Annotations;
+use crate::syntax::{Annotations, Role};
 use crate::types::{Generics, Instance, STATIC, Scope, Substitution, Ty};
 use crate::world::{Owner, model_crate, name_of};
 use cap_core::lang::{Assertion, Atom, Expr, Function, Label, Sort, Time, Var};
@@ -23,6 +23,8 @@ pub struct Declaration {
     scope: Scope,
     types: Substitution,
     annotations: Option<&'static Annotations>,
+    /// The function whose contract this is, after the trait's declaration of it if that has one.
+    instances: Vec<Instance>,
     /// `Drop::drop` need not give back its type's invariant.
     is_destructor: bool,
     /// Whether it takes nothing of its arguments but what their mutable references point to.
@@ -57,6 +59,7 @@ impl Declaration {
             scope,
             types: Vec::new(),
             annotations: None,
+            instances: Vec::new(),
             is_destructor: false,
             only_writes: false,
         }
@@ -115,6 +118,7 @@ impl Declaration {
             may_panic: function.annotations()?.may_panic,
             scope: function.scope(function.module)?,
             annotations: if function.is_annotated() { Some(function.annotations()?) } else { None },
+            instances: instance.declared()?.into_iter().chain([instance.clone()]).collect(),
             is_destructor: matches!(function.owner, Owner::Impl(block) if block.implemented().is_some_and(|of| of.is("Drop"))),
             only_writes: false,
             types,
@@ -122,7 +126,29 @@ impl Declaration {
     }
 
     pub fn is_atomic(&self) -> bool {
-        self.annotations.is_some_and(|annotations| annotations.atomic.is_some())
+        self.atomic().is_some()
+    }
+
+    /// The function that has `#[atomic]`, with where that is and what it says.
+    fn atomic(&self) -> Option<(&Instance, &'static (Span, Option<syn::Expr>))> {
+        self.instances
+            .iter()
+            .find_map(|instance| Some((instance, instance.function.annotations().ok()?.atomic.as_ref()?)))
+    }
+
+    /// Whether the result may point into what the precondition borrows.
+    pub fn is_backed(&self) -> bool {
+        let borrows = |instance: &Instance| instance.borrowed_clauses().is_ok_and(|clauses| !clauses.is_empty());
+        self.output.borrows() && self.instances.iter().any(borrows)
+    }
+
+    fn terms(&self, arguments: &[Vec<Expr>]) -> Vec<Term> {
+        self.params.iter().zip(arguments).map(|(param, slots)| Term::value(param.2.clone(), slots.clone())).collect()
+    }
+
+    /// The trait's declaration of the function, if it has a contract.
+    fn inherited(&self) -> Option<&Instance> {
+        self.instances.first().filter(|_| self.instances.len() > 1)
     }
 
     /// Adds something that a closure among the arguments holds.
@@ -184,7 +210,20 @@ impl Declaration {
         for ((_, _, ty), slots) in self.params.iter().zip(arguments) {
             spec.holding(self.returns_as(ty), |spec| spec.lent(ty, slots, &sources))?;
         }
-        Ok(resources(spec.finish()))
+        let by_types = resources(spec.finish());
+        for instance in self.instances.iter().filter(|_| !sources.is_empty()) {
+            let clauses = instance.borrowed_clauses()?;
+            spec.within(instance, &self.terms(arguments), |spec| {
+                clauses.into_iter().try_for_each(|clause| spec.borrow(clause))
+            })?;
+        }
+        Ok(match (by_types, spec.finish()) {
+            (by_types, written) if written == Assertion::TRUE => by_types,
+            (Assertion::Exists(variables, body), written) => {
+                Assertion::Exists(variables, Box::new(Assertion::Star(vec![*body, written])))
+            }
+            (by_types, written) => Assertion::Star(vec![by_types, written]),
+        })
     }
 
     /// `is_proved` says that this is for the proof of the body, and not for a caller.
@@ -203,13 +242,13 @@ impl Declaration {
             params.extend(variables);
         }
         let by_types = spec.parts.len();
-        self.annotations
-            .iter()
-            .flat_map(|annotations| &annotations.requires)
-            .try_for_each(|clause| spec.assertion(clause))?;
+        self.inherited().map(|declared| spec.preconditions(declared, &self.terms(&arguments))).transpose()?;
+        spec.names.splice(..0, spec.text.given.clone());
+        self.annotations.map(|annotations| spec.written_preconditions(annotations)).transpose()?;
         let demands = spec.parts[by_types..].iter().find_map(first_resource);
         let (logical, requires) = (std::mem::take(&mut spec.variables), spec.finish());
-        let entry = Entry { heap: std::mem::take(&mut spec.heap), names: spec.names.clone() };
+        let entry =
+            Entry { heap: std::mem::take(&mut spec.heap), names: spec.names.clone(), given: spec.text.given.clone() };
 
         (spec.entry, spec.is_given) = (Some(entry.clone()), !is_proved);
         let (mut results, _) = spec.declare("result", &self.output)?;
@@ -220,7 +259,9 @@ impl Declaration {
         let mut exit = None;
         if self.reborrows() {
             spec.keep_shared(self, &arguments, &entry)?;
-            spec.when(if is_proved { TRUE } else { returned.clone() }, |spec| self.reborrowed(spec, &result))?;
+            spec.when(if is_proved { TRUE } else { returned.clone() }, |spec| {
+                self.reborrowed(spec, &arguments, &result)
+            })?;
             if is_proved {
                 exit = Some(spec.finish());
                 spec.keep_shared(self, &arguments, &entry)?;
@@ -233,29 +274,36 @@ impl Declaration {
             self.give_back(&mut spec, &arguments, &entry)?;
             spec.label = Label { span: spec.unit.span(self.span), text: "what the result owns".into() };
             spec.when(returned, |spec| {
-                spec.owned(&self.output, &result, None).and_then(|()| self.postconditions(spec))
+                spec.owned(&self.output, &result, None).and_then(|()| self.postconditions(spec, &arguments, &result))
             })?;
         }
         let ensures = Assertion::Star(vec![ranges, spec.finish()]);
-        let step = self.step(&mut spec, &entry)?;
+        let step = self.step(&mut spec, &entry, &arguments, &result)?;
         let (name, title, span) = (self.name.clone(), self.title.clone(), unit.span(self.span));
         let function =
             Function { name, title, span, params, results, logical, requires, ensures, step, strict: true, body: None };
         Ok(Contract { function, entry, exit, demands })
     }
 
-    fn postconditions(&self, spec: &mut Spec) -> Result<()> {
+    fn postconditions(&self, spec: &mut Spec, arguments: &[Vec<Expr>], result: &[Expr]) -> Result<()> {
+        let (terms, result) = (self.terms(arguments), Term::value(self.output.clone(), result.to_vec()));
+        self.inherited().map(|declared| spec.postconditions(declared, &terms, Some(&result))).transpose()?;
+        if let Some(instance) =
+            self.instances.last().filter(|instance| matches!(instance.function.role(), Role::Pure { .. }))
+        {
+            spec.is_value_of(instance, terms, &result, self.span)?;
+        }
         self.annotations
             .iter()
             .flat_map(|annotations| &annotations.ensures)
             .try_for_each(|clause| spec.assertion(clause))
     }
 
-    fn reborrowed(&self, spec: &mut Spec, result: &[Expr]) -> Result<()> {
+    fn reborrowed(&self, spec: &mut Spec, arguments: &[Vec<Expr>], result: &[Expr]) -> Result<()> {
         spec.owned(&self.output, result, None)?;
         let by_types = spec.parts.len();
         spec.usage = Usage::Closed;
-        self.postconditions(spec)?;
+        self.postconditions(spec, arguments, result)?;
         spec.usage = Usage::Contract;
         match spec.parts[by_types..].iter().find_map(first_resource) {
             Some(label) => unsupported(
@@ -286,8 +334,14 @@ impl Declaration {
         Ok(())
     }
 
-    fn step(&self, spec: &mut Spec, entry: &Entry) -> Result<Option<(Expr, Label)>> {
-        let Some((span, description)) = self.annotations.and_then(|annotations| annotations.atomic.as_ref()) else {
+    fn step(
+        &self,
+        spec: &mut Spec,
+        entry: &Entry,
+        arguments: &[Vec<Expr>],
+        result: &[Expr],
+    ) -> Result<Option<(Expr, Label)>> {
+        let Some((instance, (span, description))) = self.atomic() else {
             return Ok(None);
         };
         if self.params.iter().any(|param| param.2.has_mutable_reference()) {
@@ -298,7 +352,14 @@ impl Declaration {
         };
         (spec.heap, spec.usage, spec.time) = (entry.heap.clone(), Usage::Closed, Time::Now);
         spec.label_with(description);
-        Ok(Some((spec.condition(description)?, spec.label.clone())))
+        let described = match self.inherited().filter(|declared| *declared == instance) {
+            Some(declared) => spec.within(declared, &self.terms(arguments), |spec| {
+                spec.names.push(("result".into(), Term::value(self.output.clone(), result.to_vec())));
+                spec.condition(description)
+            }),
+            None => spec.condition(description),
+        };
+        Ok(Some((described?, spec.label.clone())))
     }
 }
 
@@ -310,7 +371,7 @@ fn describe(name: &str) -> String {
 fn resources(assertion: Assertion) -> Assertion {
     let inner = |boxed: Box<Assertion>| Box::new(resources(*boxed));
     match assertion {
-        Assertion::Atom(Atom::Pure(_) | Atom::Dormant(_), _) => Assertion::TRUE,
+        Assertion::Atom(Atom::Pure(_) | Atom::Definition(_) | Atom::Dormant(_), _) => Assertion::TRUE,
         Assertion::Atom(..) => assertion,
         Assertion::Star(parts) => {
             Assertion::Star(parts.into_iter().map(resources).filter(|part| *part != Assertion::TRUE).collect())
@@ -461,6 +522,9 @@ impl Unit {
 
     /// Whether a struct's invariant is more than facts.
     pub fn owns_anything(&mut self, ty: &Ty, span: Span) -> Result<bool> {
+        if let Some(adt) = ty.adt() {
+            (self.generics, self.viewer) = (adt.scope()?.generics.into_inner(), Some(adt.module));
+        }
         let slots = values(&self.variables(None, ty)?);
         let mut spec = Spec::of_types(self, span, "");
         spec.invariants(ty, &slots, None)?;

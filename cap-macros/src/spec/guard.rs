@@ -31,7 +31,7 @@ impl Spec<'_> {
         };
         let region = match base {
             Some(base) => Some(self.term(base).and_then(|base| self.target(base, syntax.span()))?),
-            None => self.this.clone(),
+            None => self.this.clone().filter(|_| !self.text.is_in_function),
         };
         let clause = region.as_ref().and_then(|region| region.ty.region()?.guard(&name?));
         let Some((region, clause)) = region.zip(clause) else { return Ok(None) };
@@ -73,27 +73,14 @@ impl Spec<'_> {
             (GuardShape::Share, None | Some(syn::Expr::Infer(_))) => {
                 Amount::Fraction(self.fresh("share", Sort::Fraction))
             }
-            (GuardShape::Share, Some(fraction)) => Amount::Fraction(self.fraction(fraction)?),
+            (GuardShape::Share, Some(fraction)) => match self.fraction(fraction)? {
+                Expr::Fraction(above, below) if above == 0 || above > below => {
+                    return Err(Code::Assertion.at(fraction.span(), "a share is above 0 and at most 1"));
+                }
+                fraction => Amount::Fraction(fraction),
+            },
         };
         Ok(Guard { name: mention.clause.name.to_string(), amount })
-    }
-
-    fn fraction(&mut self, syntax: &syn::Expr) -> Result<Expr> {
-        let parts = match syntax {
-            syn::Expr::Binary(syn::ExprBinary { op: syn::BinOp::Div(_), left, right, .. }) => {
-                (self.scalar(left, &Ty::Math)?, self.scalar(right, &Ty::Math)?)
-            }
-            whole => (self.scalar(whole, &Ty::Math)?, number(1)),
-        };
-        match parts {
-            (Expr::Int(above @ 1..), Expr::Int(below @ ..=0xffff_ffff)) if above <= below => {
-                Ok(Expr::Fraction(above as u32, below as u32))
-            }
-            _ => Err(Code::Assertion.at(
-                syntax.span(),
-                "a share is `_`, or a constant fraction such as `1 / 2` that is above 0 and at most 1",
-            )),
-        }
     }
 
     /// Adds the guard that this is, if it is one.

@@ -1,24 +1,32 @@
 //! Translates annotations and types to core assertions.
 
+mod application;
 mod assertion;
+mod clauses;
 mod contract;
 mod elements;
+mod definition;
+mod fraction;
+mod ghost;
 mod guard;
+mod locks;
 mod owned;
 mod promises;
 mod region;
 mod term;
+mod theory;
 
 pub use assertion::{form, only_expression};
 pub use contract::Declaration;
 pub use elements::{first_cell, followed};
+pub use ghost::Steps;
 pub use owned::{Hold, equality, readable, standalone};
 pub use promises::ORDERS;
 pub use region::no_wrap;
 
 use crate::error::Result;
 use crate::formula::TRUE;
-use crate::types::{Generics, Scope, Substitution, Ty};
+use crate::types::{Generics, Instance, Scope, Substitution, Ty};
 use cap_core::lang::{self, Assertion, Atom, Expr, Label, Name, Program, Sort, Time, Var};
 use proc_macro2::Span;
 
@@ -32,6 +40,15 @@ pub struct Unit {
     pub spans: Vec<Span>,
     /// What the clauses of each annotated type hold.
     pub handed: Vec<(Ty, Handed)>,
+    /// The module of what is proved, which decides what definitions are in sight.
+    pub viewer: Option<&'static crate::world::Module>,
+    /// Present in a scratch unit, which only follows definitions.
+    survey: Option<definition::Survey>,
+    surveys: Vec<(Instance, std::rc::Rc<definition::Survey>)>,
+    /// The predicates that are declared as resources, by name.
+    applied: Vec<(Name, Instance)>,
+    expansions: usize,
+    proving: Option<theory::Proving>,
     /// The region types whose declarations are started.
     regions: Vec<Name>,
     /// The lengths of the rings of cells that assertions have spoken of.
@@ -51,13 +68,13 @@ pub enum Handed {
 }
 
 /// A value or place that an assertion speaks of.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Term {
     pub ty: Ty,
     pub at: At,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum At {
     Value(Vec<Expr>),
     Memory(Expr, Reach),
@@ -130,11 +147,30 @@ pub struct Spec<'a> {
     context: String,
     variables: Vec<Var>,
     parts: Vec<Assertion>,
+    text: Text,
+}
+
+/// Where in the text of functions an assertion is being read.
+#[derive(Default)]
+struct Text {
+    /// The contract's `#[given]` variables.
+    given: Vec<(String, Term)>,
+    /// The definitions that are being expanded, innermost last.
+    defining: Vec<Instance>,
+    /// Whether a function's parameters are in scope, in place of a struct's fields.
+    is_in_function: bool,
+    /// Whether this is inside `borrowed(..)`.
+    is_lending: bool,
+    /// Whether only cells that are already held may be read.
+    is_framed: bool,
+    /// While a definition is checked: each application that is not expanded, with its arguments.
+    recursive_calls: Option<Vec<(Expr, Vec<Term>)>>,
 }
 
 /// What a function's precondition named.
 #[derive(Clone)]
 pub struct Entry {
+    pub given: Vec<(String, Term)>,
     heap: Heap,
     names: Vec<(String, Term)>,
 }
@@ -213,6 +249,7 @@ impl<'a> Spec<'a> {
             context,
             variables,
             parts,
+            text: Text::default(),
         }
     }
 
@@ -296,8 +333,13 @@ impl<'a> Spec<'a> {
 pub fn first_resource(assertion: &Assertion) -> Option<Label> {
     let mut found = None;
     assertion.each_atom(&mut |atom, label| {
-        if !matches!(atom, Atom::Pure(_) | Atom::Region { .. } | Atom::Cell { ownership: lang::Ownership::Content, .. })
-        {
+        if !matches!(
+            atom,
+            Atom::Pure(_)
+                | Atom::Definition(_)
+                | Atom::Region { .. }
+                | Atom::Cell { ownership: lang::Ownership::Content, .. }
+        ) {
             found.get_or_insert_with(|| label.clone());
         }
     });

@@ -4,7 +4,7 @@ use super::{At, Reach, Spec, Term, Usage};
 use crate::error::{Code, Result, unsupported};
 use crate::formula::{TRUE, all, choose, equal, number, offset};
 use crate::types::{Generics, STATIC, Scalar, Ty};
-use cap_core::lang::{Assertion, Atom, Dormant, Expr, Ownership, Predicate, Sort, Var};
+use cap_core::lang::{Assertion, Atom, Dormant, Expr, Ownership, Sort, Var};
 use proc_macro2::Span;
 
 /// How a place is held.
@@ -130,15 +130,7 @@ impl Spec<'_> {
     /// The right to free a block, which nobody has while it is shared.
     pub fn block(&mut self, address: &Expr) {
         if matches!(self.hold, Hold::Exclusive | Hold::Formed) {
-            if self.unit.program.predicates.is_empty() {
-                let params = vec![Var::new("address", Sort::Int)];
-                self.unit.program.predicates.push(Predicate {
-                    name: "allocation".into(),
-                    span: self.label.span,
-                    params,
-                    body: None,
-                });
-            }
+            self.unit.declare_predicate("allocation", vec![Var::new("address", Sort::Int)], self.label.span);
             self.atom(Atom::Predicate { name: "allocation".into(), args: vec![address.clone()] });
         }
     }
@@ -253,14 +245,29 @@ impl Spec<'_> {
             Some(address) => At::Memory(address.clone(), Reach::Shared),
             None => At::Value(slots.to_vec()),
         };
-        let this = Term { ty: ty.clone(), at };
+        self.inside_struct(Term { ty: ty.clone(), at }, adt, Usage::Stored, |this| {
+            let ties = this.ties.len();
+let outcome = this.tie(ty).and_then(|()| invariants.iter().try_for_each(|invariant| this.assertion(invariant)));
+this.ties.truncate(ties); outcome
+        })
+    }
+
+    /// Runs a step on the text of a struct's annotations.
+    pub(super) fn inside_struct<T>(
+        &mut self,
+        this: Term,
+        adt: &'static crate::world::Adt,
+        usage: Usage,
+        step: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let ty = this.ty.clone();
         let context = format!(" in the invariant of `{}`", adt.name);
         let mut saved = (
             adt.scope()?,
             ty.substitution(),
             vec![("self".into(), this.clone())],
             Some(this),
-            Usage::Stored,
+            usage,
             context,
             self.label.clone(),
         );
@@ -275,9 +282,9 @@ impl Spec<'_> {
             std::mem::swap(&mut spec.label, label);
         };
         exchange(self);
-        let ties = self.ties.len();
-        let outcome = self.tie(ty).and_then(|()| invariants.iter().try_for_each(|invariant| self.assertion(invariant)));
-        self.ties.truncate(ties);
+        let is_in_function = std::mem::take(&mut self.text.is_in_function);
+        let outcome = step(self);
+        self.text.is_in_function = is_in_function;
         exchange(self);
         outcome
     }
@@ -314,6 +321,9 @@ impl Spec<'_> {
                         span,
                         "an invariant must first own what it reads through a pointer or cell; add `own(..)`",
                     ));
+                }
+                _ if self.text.is_framed => {
+                    return Err(Code::Assertion.at(span, "a definition can read only its arguments and what it owns"));
                 }
                 (Usage::Closed, _) => {
                     return Err(Code::Assertion.at(span, "this place is not held here, so its content cannot be read"));

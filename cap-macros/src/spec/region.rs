@@ -44,12 +44,17 @@ impl Unit {
     /// The name of a region type, which is declared on its first use.
     pub fn region(&mut self, ty: &Ty) -> Result<Name> {
         let (ty, name) = (ty.erased(), ty.erased().key());
-        if let Some((adt, region)) = ty.adt().zip(ty.region()).filter(|_| !self.regions.contains(&name)) {
+        if let Some((adt, region)) =
+            ty.adt().zip(ty.region()).filter(|_| !self.regions.contains(&name) && self.survey.is_none())
+        {
             if self.regions.len() > 64 {
                 return Err(Code::TooLarge.at(adt.ident.span(), "a proof may use 64 types of region"));
             }
             self.regions.push(name.clone());
+            // All proofs must agree on what a region holds.
+            let viewer = self.viewer.replace(adt.module);
             let declared = declare(self, &ty, adt, region)?;
+            self.viewer = viewer;
             self.program.regions.push(declared);
         }
         Ok(name)

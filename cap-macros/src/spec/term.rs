@@ -1,6 +1,6 @@
 //! The values and places in assertions.
 
-use super::assertion::{form, only_expression};
+use super::assertion::form;
 use super::{At, Reach, Spec, Term, Usage, equality};
 use crate::error::{Code, Error, Result};
 use crate::formula::{self, FALSE, TRUE, ZERO, all, and, at_most, choose, equal, less, not, number, offset, or};
@@ -41,7 +41,7 @@ impl Spec<'_> {
         Ok(self.typed(term, wanted, syntax.span())?.remove(0))
     }
 
-    fn typed(&mut self, term: Term, wanted: &Ty, span: Span) -> Result<Vec<Expr>> {
+    pub(super) fn typed(&mut self, term: Term, wanted: &Ty, span: Span) -> Result<Vec<Expr>> {
         let term = self.through_references(term, span)?;
         if loosened(&term.ty) != loosened(wanted) {
             return Err(Code::Type
@@ -50,7 +50,7 @@ impl Spec<'_> {
         self.read(&term, span)
     }
 
-    fn through_references(&mut self, mut term: Term, span: Span) -> Result<Term> {
+    pub(super) fn through_references(&mut self, mut term: Term, span: Span) -> Result<Term> {
         while matches!(term.ty, Ty::Ref(..)) {
             term = self.follow(&term, span)?;
         }
@@ -73,9 +73,22 @@ impl Spec<'_> {
             E::Unary(unary) => match unary.op {
                 syn::UnOp::Not(_) => self.complement(&unary.expr)?,
                 syn::UnOp::Neg(_) => integer(formula::subtract(&ZERO, &self.scalar(&unary.expr, &Ty::Math)?)),
-                _ => self.term(&unary.expr).and_then(|pointer| self.follow(&pointer, span))?,
+                _ => match self.term(&unary.expr)? {
+                    // A definition's reference parameter stands for what it points to.
+                    term if !term.ty.leads_on()
+                        && self.text.is_in_function
+                        && matches!(bare(&unary.expr), E::Path(_)) =>
+                    {
+                        term
+                    }
+                    pointer => self.follow(&pointer, span)?,
+                },
             },
             E::Index(element) => self.element(element)?,
+            E::Reference(reference) if reference.mutability.is_none() => self.term(&reference.expr)?,
+            E::Binary(binary) if self.is_fraction(&binary.left) || self.is_fraction(&binary.right) => {
+                self.fraction_operation(binary)?
+            }
             E::Binary(binary) => self.binary(binary)?,
             E::Cast(cast) => match (self.term(&cast.expr)?, self.ty(&cast.ty)?) {
                 (term, Ty::Int(_)) if term.ty == Ty::Bool => integer(Scalar::Bool.encode(&self.read(&term, span)?[0])),
@@ -106,11 +119,11 @@ impl Spec<'_> {
                 }
                 Term::value(Ty::Tuple(types), slots)
             }
-            E::Block(block) => self.term(only_expression(&block.block)?)?,
+            E::Block(block) => self.with_bindings(&block.block, Self::term)?,
             E::If(choice) => {
                 let names = self.names.len();
                 let (condition, then) =
-                    (self.condition(&choice.cond)?, self.term(only_expression(&choice.then_branch)?)?);
+                    (self.condition(&choice.cond)?, self.with_bindings(&choice.then_branch, Self::term)?);
                 self.names.truncate(names);
                 let otherwise =
                     choice.else_branch.as_ref().map_or(Ok(truth(TRUE)), |(_, otherwise)| self.term(otherwise))?;
@@ -134,7 +147,7 @@ impl Spec<'_> {
                 Some(("exists", closure)) => truth(self.quantified(Quantifier::Exists, closure)?),
                 Some(("total", guard)) => integer(self.total(guard)?),
                 Some(("own" | "boxed" | "frozen" | "init", _)) => return Err(not_a_value(span)),
-                _ => return refused(),
+                _ => return self.application(syntax, |_| true)?.map_or_else(refused, |call| self.value_of(call)),
             },
         })
     }
@@ -157,7 +170,7 @@ impl Spec<'_> {
             if let Some((_, term)) = self.names.iter().rev().find(|(known, _)| *known == name) {
                 return Ok(term.clone());
             }
-            if let Some(this) = self.this.clone()
+            if let Some(this) = self.this.clone().filter(|_| !self.text.is_in_function)
                 && let Some(term) = self.own_field(&this, &name, span)?
             {
                 return Ok(term);
@@ -169,6 +182,9 @@ impl Spec<'_> {
 
     /// The place that a pointer leads to.
     pub(super) fn follow(&mut self, pointer: &Term, span: Span) -> Result<Term> {
+        if pointer.ty.is_lock_guard() {
+            return self.guarded(pointer, span);
+        }
         let Some(target) = pointed_to(&pointer.ty) else {
             return Err(Code::Type.at(span, format!("`{}` is not a pointer", pointer.ty)));
         };
@@ -197,6 +213,9 @@ impl Spec<'_> {
 
     fn field(&mut self, base: Term, name: &str, span: Span) -> Result<Term> {
         let base = self.target(base, span)?;
+        if base.ty.is_lock_guard() && !base.ty.adt().is_some_and(|adt| adt.shows(name, self.scope.module)) {
+            return self.guarded(&base, span).and_then(|data| self.field(data, name, span));
+        }
         self.own_field(&base, name, span)?.ok_or_else(|| self.no_field(&base.ty, name, span))
     }
 
@@ -407,6 +426,11 @@ impl Spec<'_> {
         }
         let (receiver, span) = (self.term(&call.receiver)?, call.span());
         let (term, name) = (self.through_references(receiver, span)?, name_of(&call.method));
+        if let Some(application) =
+            self.method_application(term.clone(), call, |role| role != crate::syntax::Role::Code)?
+        {
+            return self.value_of(application).map(Some);
+        }
         let (is_option, is_result) = (term.ty.inside("Option").is_some(), term.ty.inside("Result").is_some());
         Ok(Some(match (name.as_str(), call.args.first(), call.args.len()) {
             ("is_none" | "is_some", None, _) if is_option => {
@@ -442,6 +466,6 @@ fn pointed_to(ty: &Ty) -> Option<&Ty> {
     ty.pointee().or(ty.inside("NonNull")).or(ty.inside("Arc").filter(|target| target.is_in_view()))
 }
 
-fn not_a_value(span: Span) -> Error {
+pub(super) fn not_a_value(span: Span) -> Error {
     Code::Assertion.at(span, "this is something to own, so it cannot be negated, compared or used as a condition")
 }

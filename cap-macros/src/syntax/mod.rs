@@ -1,9 +1,11 @@
 //! Parses annotations. An assertion is a Rust expression, in which `==>` is read as the operator `>>=`.
 
 mod region;
+mod role;
 mod text;
 
 pub use region::{Action, GuardClause, GuardShape, Region};
+pub use role::{LockAnnotations, ProofAnnotations, Role};
 pub use text::text;
 
 use crate::error::{Code, Result};
@@ -52,6 +54,7 @@ pub struct Annotations {
     pub is_extern: bool,
     /// Whether it has an annotation, or stands inside `#[verify]`.
     pub annotated: bool,
+    pub proof: ProofAnnotations,
 }
 
 /// What the annotations say of a struct.
@@ -59,6 +62,7 @@ pub struct Annotations {
 pub struct TypeAnnotations {
     pub region: Option<Region>,
     pub invariants: Vec<Expr>,
+    pub locks: LockAnnotations,
 }
 
 impl Function {
@@ -68,13 +72,13 @@ impl Function {
 
     /// Whether its body is checked or trusted. Malformed annotations count, as they fail the build anyway.
     pub fn is_annotated(&'static self) -> bool {
-        let is_verified = |attributes: &[Attribute], module: &'static Module| {
-            attributes.iter().any(|attribute| module.annotation(attribute.path()).is_some())
-        };
-        let modules = || self.module.ancestors().take_while(|module| module.name.is_some());
+        use crate::rules::is_verified;
         is_verified(self.attributes, self.module)
-            || matches!(self.owner, Owner::Impl(block) if is_verified(&block.item.attrs, block.module))
-            || modules().any(|module| module.parent.is_some_and(|parent| is_verified(module.attributes, parent)))
+            || match self.owner {
+                Owner::Impl(block) => is_verified(&block.item.attrs, block.module),
+                Owner::Trait(of) => is_verified(&of.item.attrs, of.module),
+                Owner::Free => false,
+            }
     }
 
     fn read_annotations(&'static self) -> Result<Annotations> {
@@ -96,6 +100,7 @@ impl Function {
                     found.may_panic |= name == "may_panic";
                     found.trusted |= name == "trusted";
                 }
+                Some(name) if ProofAnnotations::NAMES.contains(&name) => found.proof.read(name, attribute)?,
                 Some(name) => {
                     return Err(Code::Misplaced.at(attribute.span(), format!("`#[{name}]` cannot be on a function")));
                 }
@@ -130,6 +135,7 @@ impl Adt {
                 }
                 Some("region") => found.region = Some(parse(arguments(attribute)?, attribute.span())?),
                 Some("invariant") => found.invariants.push(assertion(attribute)?),
+                Some(name @ ("holds" | "level")) => found.locks.read(name, attribute)?,
                 Some(name) => return misplaced(format!("`#[{name}]` cannot be on a struct")),
                 None => foreign_attribute(attribute, self.module, self.is_annotated())?,
             }

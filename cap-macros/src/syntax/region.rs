@@ -108,8 +108,8 @@ impl Parse for GuardClause {
             };
         }
         while let Some(comma) = input.parse::<Option<Token![,]>>()? {
-            if !matches!(guard.shape, GuardShape::Count) {
-                return Err(syn::Error::new(comma.span, "only a `count` guard lends"));
+            if !matches!(guard.shape, GuardShape::Count | GuardShape::Share) {
+                return Err(syn::Error::new(comma.span, "only a `count` or `share` guard lends"));
             }
             if guard.lends.is_empty() || input.peek(keyword::lends) {
                 input.parse::<keyword::lends>()?;

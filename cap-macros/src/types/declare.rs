@@ -30,6 +30,8 @@ pub struct Generics {
 pub struct Bound {
     pub ty: Ty,
     pub of: &'static Trait,
+    /// The trait's type arguments, where they are known.
+    pub arguments: Vec<Ty>,
     /// The inputs and output, for the `Fn` traits.
     pub call: Option<(Vec<Ty>, Ty)>,
 }
@@ -118,13 +120,19 @@ impl Scope {
             }
             Owner::Trait(declared) => {
                 let this = Ty::Param("Self".into());
-                let bounds = vec![Bound { ty: this.clone(), of: declared, call: None }];
+                let bounds = vec![Bound {
+                    ty: this.clone(),
+                    of: declared,
+                    arguments: parameter_names(&declared.item.generics).map(Ty::Param).collect(),
+                    call: None,
+                }];
                 let scope = Scope::new(
                     module,
                     Generics { params: vec!["Self".into()], bounds, ..Generics::default() },
                     Some(this),
                 );
                 scope.declare(&declared.item.generics)?;
+                scope.bound(Ty::Param("Self".into()), declared.item.supertraits.iter())?;
                 Ok(scope)
             }
         }
@@ -184,11 +192,16 @@ impl Scope {
                 }
                 _ => None,
             };
-            let mut generics = self.generics.borrow_mut();
-            generics.bounds.push(Bound { ty: ty.clone(), of, call });
-            generics.bounds.extend(of.supertraits().into_iter().map(|of| Bound { ty: ty.clone(), of, call: None }));
+            let bound = Bound { ty: ty.clone(), of, arguments: self.trait_arguments(path), call };
+            let implied = bound.with_supertraits();
+            self.generics.borrow_mut().bounds.extend(implied);
         }
         Ok(())
+    }
+
+    fn trait_arguments(&self, bound: &syn::Path) -> Vec<Ty> {
+        let written = bound.segments.last().and_then(|last| self.written(last).ok()).unwrap_or_default();
+        written.into_iter().filter(|argument| !matches!(argument, Ty::Lifetime(_))).collect()
     }
 
     fn note_bindings(&self, ty: &Ty, bound: &syn::Path) {
@@ -328,6 +341,7 @@ impl Scope {
                 }
                 Ok(Ty::Foreign(name, arguments))
             }
+            (None, _) if first == "Frac" && length == 1 => Ok(Ty::fraction()),
             _ if self.module.is_model() && first == "Math" => Ok(Ty::Math),
             _ => {
                 Err(Code::UnknownName
@@ -410,21 +424,30 @@ impl Trait {
     pub fn object_name(&self) -> String {
         format!("dyn {}{}", self.module.qualifier(), self.name)
     }
+}
 
-    fn supertraits(&'static self) -> Vec<&'static Trait> {
+impl Bound {
+    fn with_supertraits(self) -> Vec<Bound> {
         let (mut found, mut next) = (vec![self], 0);
-        while let Some(&current) = found.get(next) {
+        while let Some(Bound { ty, of, arguments, .. }) = found.get(next).cloned() {
             next += 1;
-            for bound in &current.item.supertraits {
+            let params: Vec<_> = parameter_names(&of.item.generics).collect();
+            let (is_known, types) = (params.len() == arguments.len(), params.iter().cloned().zip(arguments));
+            let types: Substitution = types.chain([("Self".into(), ty.clone())]).collect();
+            let scope =
+                Scope::new(of.module, Generics { params, ..Generics::default() }, Some(Ty::Param("Self".into())));
+            for bound in &of.item.supertraits {
                 if let TypeParamBound::Trait(bound) = bound
-                    && let Some(Definition::Trait(parent)) = current.module.resolve(&bound.path, Namespace::Type)
-                    && !found.contains(&parent)
+                    && let Some(Definition::Trait(parent)) = of.module.resolve(&bound.path, Namespace::Type)
+                    && found.iter().all(|known| known.of != parent)
                 {
-                    found.push(parent);
+                    let written = scope.trait_arguments(&bound.path).into_iter().filter(|_| is_known);
+                    let arguments = written.map(|argument| argument.substitute(&types)).collect();
+                    found.push(Bound { ty: ty.clone(), of: parent, arguments, call: None });
                 }
             }
         }
-        found.split_off(1)
+        found
     }
 }
 

@@ -20,6 +20,7 @@ pub enum Scalar {
     Tag(usize),
     /// An address that is not null.
     Address,
+    Fraction,
     Any,
 }
 
@@ -171,6 +172,7 @@ impl Ty {
             Ty::Int(int) => vec![Scalar::Int(*int)],
             Ty::Ref(..) => vec![Scalar::Address],
             _ if self.is_str() => Vec::new(),
+            _ if self.is_fraction() => vec![Scalar::Fraction],
             Ty::Math | Ty::Ptr(..) | Ty::Param(_) | Ty::Projection(..) | Ty::Foreign(..) => vec![Scalar::Any],
             Ty::Adt(adt, _) if self.is_opaque() && adt.variants()?[0].fields.is_empty() && !self.is_cell() => {
                 vec![Scalar::Any]
@@ -245,6 +247,11 @@ impl Ty {
         self.holds(&|part| {
             part.adt().is_some_and(|adt| adt.is_annotated() && !adt.module.is_model() && adt.region().is_none())
         })
+    }
+
+    /// Whether a value of it can be invalid though all its scalars are in range.
+    pub fn has_rules(&self) -> bool {
+        self.owns(&|part| part.adt().is_some_and(|adt| adt.is_annotated()))
     }
 
     pub fn has_mutable_reference(&self) -> bool {

@@ -100,6 +100,33 @@ impl Ty {
         matches!(self, Ty::Foreign(name, _) if name == "f32" || name == "f64")
     }
 
+    /// The type of shares, which exists only in proofs.
+    pub fn fraction() -> Ty {
+        Ty::foreign("Frac")
+    }
+
+    pub fn is_fraction(&self) -> bool {
+        *self == Ty::fraction()
+    }
+
+    /// Whether it is a guard that says which lock it holds.
+    pub fn is_lock_guard(&self) -> bool {
+        self.adt().is_some_and(|adt| adt.annotations().is_ok_and(|found| found.locks.holds.is_some()))
+    }
+
+    /// Whether `*` applies to it in an assertion.
+    pub fn leads_on(&self) -> bool {
+        self.pointee().or(self.inside("NonNull")).is_some() || self.is_lock_guard()
+    }
+
+    /// Whether it is a type parameter whose bounds speak of it as a place that threads share.
+    pub fn is_abstract_region(&self, generics: &Generics) -> bool {
+        let shares = |bound: &Bound| {
+            bound.of.has_contracts() && bound.of.functions.borrow().iter().any(|function| function.is_about_places())
+        };
+        self.is_opaque() && generics.bounds.iter().any(|bound| bound.ty == *self && shares(bound))
+    }
+
     pub fn is_str(&self) -> bool {
         matches!(self, Ty::Foreign(name, _) if name == "str")
     }

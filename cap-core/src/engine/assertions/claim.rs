@@ -64,6 +64,8 @@ pub(in crate::engine) enum Role {
     Seen,
     /// A condition on the present alone.
     Plain,
+    /// A condition that needs no proof.
+    Definition,
     /// The condition under which one alternative applies.
     Case,
     /// That the region with this identifier is in some state.
@@ -289,6 +291,7 @@ impl<'p> Scope<'p> {
                 let fact = self.eval(condition);
                 Leaf::Fact(fact, if self.read_old { Role::Plain } else { Role::Seen })
             }
+            Atom::Definition(condition) => Leaf::Fact(self.eval(condition), Role::Definition),
             Atom::Cell { address, value, ownership } => {
                 let (address, value) = (self.eval(address), self.eval(value));
                 match ownership {

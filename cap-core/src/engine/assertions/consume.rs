@@ -247,7 +247,7 @@ impl<'p> Engine<'p> {
         };
         // Facts that wait for a value can rule a choice out already.
         let waiting = attempt.tasks.iter().filter_map(|task| match &*task.claim {
-            Claim::Leaf(Leaf::Fact(fact, role), label) if !fact.reads_field() => {
+            Claim::Leaf(Leaf::Fact(fact, role), label) if !fact.reads_field() && *role != Role::Definition => {
                 let condition = task.when.implies(attempt.current(*fact));
                 Some(Need { condition, want: Want::Fact(*role), label, region: task.region })
             }

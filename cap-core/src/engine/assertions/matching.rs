@@ -47,6 +47,8 @@ impl<'p> Engine<'p> {
         current.for_each_term(&mut |term| *term = attempt.current(*term));
         let fixed = |terms: &[Term]| terms.iter().all(|&term| attempt.is_fixed(term));
         match current {
+            Leaf::Fact(fact, Role::Definition) if fixed(&[fact]) => attempt.learn(fact),
+            Leaf::Fact(_, Role::Definition) => return false,
             Leaf::Fact(fact, role) => {
                 let fact = attempt.solve(fact);
                 if !attempt.is_fixed(fact) {
@@ -338,7 +340,11 @@ impl<'p> Engine<'p> {
             attempt.need_found(task, &found, Want::Region, label);
             found
         };
-        cell(attempt, 0);
+        // Each protocol has a header of its own, which tells what is said of it from what was said of an earlier one.
+        for (at, used) in cell(attempt, 0).parts {
+            let header = &mut attempt.state.heap.chunks[at];
+            header.outputs = [used.choose(Term::fresh(Sort::Int), header.outputs[0])].into();
+        }
         let mut dormant = Term::TRUE;
         let mut fields = Vec::new();
         for field in &self.program.regions[region].fields {

@@ -77,6 +77,7 @@ impl Lowerer<'_> {
                 Atom::Predicate { name: instance.ident.name.clone(), args: self.predicate_arguments(instance) }
             }
             Form::Instance(instance, state) => self.region_atom(instance, state)?,
+            Form::Definition(condition) => Atom::Definition(self.expr(condition, BOOL)),
             Form::Thread(handle, function) => self.thread(handle, function)?,
             Form::Dormant { region, cells, spare } => {
                 let params = &self.region_named(&region.ident)?.params[1..];

@@ -71,6 +71,7 @@ impl Lowerer<'_> {
             Form::Star(_)
             | Form::Or(..)
             | Form::Borrowed(_)
+            | Form::Definition(_)
             | Form::Cell { .. }
             | Form::Block { .. }
             | Form::Guards(..)

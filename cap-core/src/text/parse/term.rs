@@ -197,6 +197,8 @@ impl Parser<'_> {
             self.ident().map(|ident| Form::Name(ident.name))
         } else if !self.at_declared_call() && self.eat("borrowed") {
             self.between("(", ")", Self::assertion).map(Form::Borrowed)
+        } else if !self.at_declared_call() && self.eat("defined") {
+            self.between("(", ")", Self::expression).map(Form::Definition)
         } else {
             self.region_or_predicate()
         }

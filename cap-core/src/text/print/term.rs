@@ -96,6 +96,7 @@ fn assertion_at(whole: &Assertion, loosest: Connective) -> String {
 fn atom(atom: &Atom) -> String {
     match atom {
         Atom::Pure(condition) => expr(condition),
+        Atom::Definition(condition) => format!("defined({})", expr(condition)),
         Atom::Cell { address, value, ownership } => {
             let holding = match ownership {
                 Ownership::Own => String::new(),
