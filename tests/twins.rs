@@ -102,6 +102,7 @@ macro_rules! files {
 }
 
 files!(bugs pointers handles views library iterators traits markers orderings values sequences control closures memory drops regions privacy);
+files!(predicates contracts threads);
 
 #[test]
 fn edition_2021() {

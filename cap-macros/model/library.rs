@@ -247,6 +247,20 @@ pub mod thread {
         #[trusted] pub fn join(self) -> Result<T, Payload> {}
     }
 
+    // The checker lowers these itself, with `spawn` and `join`, wherever it can follow the thread.
+    #[foreign] pub fn scope<F: FnOnce(&Scope) -> T, T>(body: F) -> T {}
+
+    #[opaque] pub struct Scope;
+    #[opaque] pub struct ScopedJoinHandle<T>;
+
+    impl Scope {
+        #[foreign] pub fn spawn<F: FnOnce() -> T, T>(&self, work: F) -> ScopedJoinHandle<T> {}
+    }
+
+    impl<T> ScopedJoinHandle<T> {
+        #[trusted] pub fn join(self) -> Result<T, Payload> {}
+    }
+
     #[opaque] #[derive(Clone, Copy)] pub struct ThreadId;
     #[opaque] #[derive(Clone)] pub struct Thread;
 

@@ -44,6 +44,7 @@ pub fn check(tokens: TokenStream, numbering: &Numbering) -> (Additions, Vec<Erro
     let seals = if has_members { rules::seals(&|span| numbering.first(span).is_some()) } else { Vec::new() };
     let mut witnesses: HashMap<_, _> =
         seals.into_iter().filter_map(|(span, seal)| Some((numbering.first(span)?, seal))).collect();
+    errors.extend(parts.adts.iter().filter(|adt| !adt.is_annotated()).filter_map(|adt| adt.annotations().err()));
     let adts = parts.adts.into_iter().filter(|adt| adt.is_annotated());
     let adts: Vec<_> = adts.map(|adt| (adt, Checking::of(lower_struct(adt), adt.ident.span()))).collect();
     let functions = parts.functions.into_iter().filter(|function| function.is_annotated());

@@ -90,6 +90,11 @@ fn search(tokens: TokenStream, module: &'static Module, checks: &mut TokenStream
         match token {
             TokenTree::Group(group) => search(group.stream(), module, checks),
             TokenTree::Ident(name) => {
+                // A bare name could be taken for a variable.
+                let path = ["self".to_string(), crate::world::name_of(&name)];
+                let is_bound = |namespace| module.resolve_names(&path, namespace).is_some();
+                let import =
+                    (is_bound(Namespace::Type) || is_bound(Namespace::Value)).then(|| quote!(use self::#name as _;));
                 let named = module
                     .resolve(&name.clone().into(), Namespace::Type)
                     .filter(|_| !["self", "super", "crate"].iter().any(|word| name == word));
@@ -97,12 +102,12 @@ fn search(tokens: TokenStream, module: &'static Module, checks: &mut TokenStream
                     Definition::Module(_) | Definition::Adt(_) | Definition::Alias(..) | Definition::Variant(..),
                 ) = named
                 {
-                    checks.extend(quote!(use #name as _;));
+                    checks.extend(import.clone());
                 }
                 let constant = match module.resolve(&name.clone().into(), Namespace::Value) {
                     Some(Definition::Constant(constant)) => constant,
                     Some(Definition::Function(function)) if function.role() != crate::syntax::Role::Code => {
-                        checks.extend(quote!(use #name as _;));
+                        checks.extend(import);
                         continue;
                     }
                     _ => continue,

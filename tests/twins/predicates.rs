@@ -21,7 +21,7 @@ mod cell {
     }
     #[requires(holds(cell, _))]
     pub unsafe fn free(cell: *mut u32) { drop(unsafe { Box::from_raw(cell) }) }
-    //~ CAP109 pub unsafe fn => pub fn @ holds(cell, _)
+    //~ CAP109 pub unsafe fn => pub fn @ pub fn holds
 }
 #[ensures(result == 4)]
 fn client() -> u32 {
@@ -224,10 +224,16 @@ fn euclid(first: u64, second: u64) -> u64 {
     #[invariant(gcd(left, right) == gcd(first, second))]
     while right != 0 {
         (left, right) = (right, left % right);
-        //~ CAP206 (right, left % right) => (left, left % right) @ while right
     }
     left
 }
+#[pure]
+#[requires(steps < 100)]
+#[ensures(result <= 200)]
+fn double(steps: u8) -> u8 { if steps == 0 { 0 } else { (double(steps - 1) + 2).min(200) } }
+#[ensures(result == double(1))]
+fn two() -> u8 { 2 }
+//~ CAP201 2 => 3
 
 // case: a paradox is no definition
 #[pure(ghost)]

@@ -65,6 +65,9 @@ pub enum StmtKind {
     /// Calls a function, by its contract.
     Call(Box<Call>),
     /// Starts a thread. The call's one result, if it has one, is the thread's handle.
+    ///
+    /// A thread may borrow what does not last for ever only if the call has a loan. That is backed by all that the
+    /// thread borrows, and a front end must prove it alive when the thread has ended.
     Fork(Box<Call>),
     /// Waits for a thread and takes its postcondition.
     Join {

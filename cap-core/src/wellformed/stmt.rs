@@ -82,8 +82,12 @@ impl<'p> Checker<'p> {
                 self.ensure(order.acquires() || order.releases(), "a fence must acquire or release")
             }
             StmtKind::Call(call) => self.call(call, None),
-            StmtKind::Fork(call) => self.thread(call, Some(&[Sort::Int])),
-            StmtKind::Parallel(calls) => calls.iter().try_for_each(|call| self.thread(call, None)),
+            StmtKind::Fork(call) => {
+                let is_bare = call.lend.as_ref().is_none_or(|lend| lend.backing == crate::lang::Assertion::TRUE);
+                self.ensure(is_bare, "the loan of a thread is of `emp`: it is backed by what the thread borrows")?;
+                self.call(call, Some(&[Sort::Int]))
+            }
+            StmtKind::Parallel(calls) => calls.iter().try_for_each(|call| self.thread(call)),
             StmtKind::Join { results, handle } => {
                 results.iter().try_for_each(|name| self.variable(name).map(drop))?;
                 self.expect(handle, Sort::Int)
@@ -172,9 +176,9 @@ impl<'p> Checker<'p> {
         }
     }
 
-    fn thread(&mut self, call: &'p Call, results: Option<&[Sort]>) -> Checked {
+    fn thread(&mut self, call: &'p Call) -> Checked {
         self.ensure(call.lend.is_none(), "a thread cannot return a loan")?;
-        self.call(call, results)
+        self.call(call, None)
     }
 
     fn call(&mut self, call: &'p Call, results: Option<&[Sort]>) -> Checked {

@@ -262,7 +262,14 @@ impl Inference {
         self.targets.pop();
         (self.diverges, self.is_constant) = (diverges, is_constant);
         self.closures.push((label, inputs, output));
-        let closure = Closure { params, label, value, first_local, moves: closure.capture.is_some() };
+        let closure = Closure {
+            params,
+            label,
+            value,
+            first_local,
+            moves: closure.capture.is_some(),
+            contract: self.closure_contract(closure)?,
+        };
         Ok(Expr { kind: Kind::Closure(Box::new(closure)), ty: Ty::Closure(label), span })
     }
 }

@@ -94,7 +94,7 @@ impl Function {
             let value = inference.block(block, Some(&signature.output), true)?;
             let value = inference.coerce(value, &signature.output)?;
             inference.require_outside_types()?;
-            Ok(inference.finish(Closure { params, label, value, first_local: 0, moves: false }))
+            Ok(inference.finish(Closure { params, label, value, first_local: 0, moves: false, contract: None }))
         };
         self.typed.get_or_init(infer).as_ref().map_err(Clone::clone)
     }
@@ -114,7 +114,14 @@ impl Constant {
             let ty = inference.written(self.ty)?;
             let label = inference.enter(TargetKind::Function, None, ty.clone());
             let value = inference.coerced(self.value, &ty)?;
-            Ok(inference.finish(Closure { params: Vec::new(), label, value, first_local: 0, moves: false }))
+            Ok(inference.finish(Closure {
+                params: Vec::new(),
+                label,
+                value,
+                first_local: 0,
+                moves: false,
+                contract: None,
+            }))
         };
         self.typed.get_or_init(infer).as_ref().map_err(Clone::clone)
     }

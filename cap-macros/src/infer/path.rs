@@ -18,7 +18,7 @@ pub enum Named {
 pub fn constant_path(scope: &Scope, path: &syn::ExprPath) -> Result<Body> {
     let mut inference = Inference::new(scope.clone());
     let value = inference.value_path(path)?;
-    Ok(inference.finish(Closure { params: Vec::new(), label: 0, value, first_local: 0, moves: false }))
+    Ok(inference.finish(Closure { params: Vec::new(), label: 0, value, first_local: 0, moves: false, contract: None }))
 }
 
 /// The type and number of the variant that a path in an assertion stands for.
@@ -226,5 +226,5 @@ pub fn constant_expression(scope: Scope, syntax: &syn::Expr) -> Result<Body> {
     if matches!(value.kind, Kind::Literal(_)) && value.ty != Ty::Bool {
         inference.table.unify(&value.ty, &Ty::Math);
     }
-    Ok(inference.finish(Closure { params: Vec::new(), label: 0, value, first_local: 0, moves: false }))
+    Ok(inference.finish(Closure { params: Vec::new(), label: 0, value, first_local: 0, moves: false, contract: None }))
 }

@@ -2,7 +2,7 @@
 
 use super::path::Named;
 use super::*;
-use crate::syntax::Role;
+use crate::syntax::{Annotations, Role, assertion};
 use crate::types::{Instance, Substitution};
 use crate::world::name_of;
 
@@ -102,6 +102,18 @@ impl Inference {
             }
         }
         Ok(None)
+    }
+
+    pub(super) fn closure_contract(&self, closure: &syn::ExprClosure) -> Result<Option<&'static Annotations>> {
+        let mut found = Annotations::default();
+        for attribute in &closure.attrs {
+            match self.scope.module.annotation(attribute.path()).as_deref() {
+                Some("requires") => found.requires.push(assertion(attribute)?),
+                Some("ensures") => found.ensures.push(assertion(attribute)?),
+                _ => self.only_attributes(std::slice::from_ref(attribute), None)?,
+            }
+        }
+        Ok((!found.requires.is_empty() || !found.ensures.is_empty()).then(|| crate::world::leak(found)))
     }
 
     /// Learns a trait's arguments from the only bound that gives its method to a type.

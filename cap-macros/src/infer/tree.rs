@@ -44,6 +44,8 @@ pub struct Closure {
     /// The locals below this number are declared outside it.
     pub first_local: usize,
     pub moves: bool,
+    /// What the closure of a thread requires and ensures.
+    pub contract: Option<&'static crate::syntax::Annotations>,
 }
 
 pub struct Expr {

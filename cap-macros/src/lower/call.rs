@@ -32,6 +32,9 @@ impl Lowering<'_> {
             return Err(Refusal::Assertion
                 .at(self.span, format!("`{}` exists only in proofs, so code cannot call it", function.name)));
         }
+        if let Some(value) = self.thread_call(&instance, &written, ty)? {
+            return Ok(value);
+        }
         if function.style() == Style::ByContract && !self.sees_through(function, &written) {
             return self.call_by_contract(&instance, &written, ty);
         }
@@ -152,6 +155,7 @@ impl Lowering<'_> {
             }
         }
         self.extents.truncate(extent);
+        self.take_locks(instance, &declaration, written, &values)?;
         let values = [values, captured].concat();
         if self.has_keeper(&instance.types) || !instance.function.signature()?.generics.keepers.is_empty() {
             self.withhold_loans(&values);
@@ -317,7 +321,12 @@ impl Lowering<'_> {
     }
 
     /// Refuses a call whose contract would not cover what the callee can do.
-    fn admit(&self, instance: &Instance, declaration: &Declaration, written: &[&'static infer::Expr]) -> Result<()> {
+    pub(super) fn admit(
+        &self,
+        instance: &Instance,
+        declaration: &Declaration,
+        written: &[&'static infer::Expr],
+    ) -> Result<()> {
         let (function, signature) = (instance.function, instance.function.signature()?);
         let is_unchecked = !function.is_annotated() && !function.module.is_model()
             || matches!(function.owner, Owner::Trait(of) if !of.has_contracts());
@@ -359,14 +368,10 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    pub(super) fn invoke(&mut self, declaration: Declaration, arguments: Vec<Value>) -> Result<Value> {
-        let name = declaration.name.clone();
-        if !self.unit.program.functions.iter().any(|known| known.name == name) {
-            let function = declaration.contract(self.unit, false)?.function;
-            self.unit.program.functions.push(function);
-        }
+    /// Hands arguments over. Returns their loans, and those of them that the result depends on.
+    pub(super) fn pass(&mut self, declaration: &Declaration, arguments: &[Value]) -> Result<(Vec<Expr>, Vec<Expr>)> {
         let (mut through, mut parents) = (Vec::new(), Vec::new());
-        for (index, ((_, _, ty), argument)) in declaration.params.iter().zip(&arguments).enumerate() {
+        for (index, ((_, _, ty), argument)) in declaration.params.iter().zip(arguments).enumerate() {
             self.settle(ty, &argument.loan);
             self.keep_in_sight(argument)?;
             // The callee could free a region whose cell is vacant.
@@ -384,6 +389,16 @@ impl Lowering<'_> {
             through.extend((argument.loan != ZERO).then(|| argument.loan.clone()));
             parents.extend((argument.loan != ZERO && declaration.lends(ty)).then(|| argument.loan.clone()));
         }
+        Ok((through, parents))
+    }
+
+    pub(super) fn invoke(&mut self, declaration: Declaration, arguments: Vec<Value>) -> Result<Value> {
+        let name = declaration.name.clone();
+        if !self.unit.program.functions.iter().any(|known| known.name == name) {
+            let function = declaration.contract(self.unit, false)?.function;
+            self.unit.program.functions.push(function);
+        }
+        let (through, parents) = self.pass(&declaration, &arguments)?;
         let slots: Vec<_> = arguments.into_iter().map(|argument| argument.slots).collect();
         let mut lend = None;
         if declaration.is_backed() || declaration.params.iter().any(|param| declaration.lends(&param.2)) {

@@ -35,13 +35,33 @@ pub fn captures(body: &Body, closure: &Closure) -> Vec<(usize, Capture)> {
         let (ty, varies) = (body.resolve(&body.locals[local].ty), body.locals[local].varies);
         let is_copied = ty.is_copy(&Generics::default()) || matches!(ty, Ty::Ref(..));
         let is_value = closure.moves || if is_copied { !varies } else { moved.contains(&local) };
-        (local, if is_value { Capture::Value } else { Capture::Reference { mutable: varies } })
+        (
+            local,
+            if is_value {
+                Capture::Value
+            } else {
+                Capture::Reference { mutable: varies && writes(body, closure, local) }
+            },
+        )
     };
     used.into_iter().map(capture).collect()
 }
 
+/// Whether a closure may write to a local. A pattern that borrows is taken to.
+fn writes(body: &Body, closure: &Closure, local: usize) -> bool {
+    let is_it = |place: &infer::Expr| root(place) == Some(local);
+    closure.value.any(&mut |expr| match &expr.kind {
+        Kind::Assign(_, place, _) | Kind::Match(place, _) | Kind::Let(_, place) | Kind::CallValue(place, ..) => is_it(place),
+        Kind::Borrow(place) => is_it(place) && !matches!(body.resolve(&expr.ty), Ty::Ref(_, false, _)),
+        Kind::Block(statements, _) => statements.iter().any(|statement| {
+            matches!(statement, infer::Stmt::Let(pattern, Some(place), _) if is_it(place) && super::usage::takes_address(pattern))
+        }),
+        _ => false,
+    })
+}
+
 /// The local that a place is reached from.
-fn root(place: &infer::Expr) -> Option<usize> {
+pub fn root(place: &infer::Expr) -> Option<usize> {
     match &place.kind {
         Kind::Local(local) => Some(*local),
         Kind::Field(base, _) | Kind::Element(base, ..) | Kind::Deref(base) => root(base),
@@ -51,6 +71,7 @@ fn root(place: &infer::Expr) -> Option<usize> {
 
 impl Lowering<'_> {
     pub(super) fn closure(&mut self, closure: &'static Closure) -> Result<Value> {
+        self.refuse_contract(closure)?;
         // An inlined closure uses the variables around it, which a `move` closure's copies must not differ from.
         let differs = |local: &infer::Local| local.varies || has_visible_drop(&self.ty(&local.ty));
         let body = self.frame().body;
@@ -126,6 +147,9 @@ impl Lowering<'_> {
         index: usize,
     ) -> Result<Vec<(Ty, Value)>> {
         let (body, signature) = (self.frame().body, callee.function.signature()?);
+        if !callee.function.is_spawn() {
+            self.refuse_contract(closure)?;
+        }
         let (declared, output) = (&signature.inputs[index], self.ty(&closure.value.ty));
         let bounds = || signature.generics.bounds.iter().filter(|bound| bound.ty == *declared && bound.call.is_some());
         let is_kept = signature.generics.outlives.iter().any(|(long, _)| *long == declared.to_string());
@@ -154,7 +178,7 @@ impl Lowering<'_> {
             };
             // A closure that runs many times would have to keep the invariants of what it owns.
             let runs_once = bounds().all(|bound| bound.of.is("FnOnce"));
-            if is_kept && ty.borrows()
+            if is_kept && ty.borrows() && !callee.function.is_spawn()
                 || is_lazy && ty.has_type_invariant()
                 || matches!(place.ty, Ty::Closure(_))
                 || !runs_once && capture == Capture::Value && self.has_invariant(&ty)
@@ -173,11 +197,7 @@ impl Lowering<'_> {
             }
             taken.push((ty, value));
         }
-        let inputs =
-            taken.iter().map(|(ty, _)| ty.clone()).chain(closure.params.iter().map(|param| self.ty(&param.ty)));
-        let (inputs, name) = (inputs.collect(), self.unit.variable("closure", Sort::Int).name);
-        let mut declaration = Declaration::unknown(&name, "the closure".into(), inputs, output, true, self.span);
-        declaration.may_panic = self.may_panic();
+        let declaration = self.closure_declaration(closure, &taken);
         let frame = Frame::new(body, self.frame().scope.clone(), self.frame().types.clone());
         let prepare = |lowering: &mut Lowering, arguments: &mut Vec<Value>| {
             let extent = lowering.open(ExtentKind::Block);
@@ -195,6 +215,36 @@ impl Lowering<'_> {
         };
         function::prove(self.unit, declaration, Some((frame, closure)), prepare)?;
         Ok(taken)
+    }
+
+    /// A closure as a function of what it captures and of its parameters.
+    pub(super) fn closure_declaration(&mut self, closure: &'static Closure, taken: &[(Ty, Value)]) -> Declaration {
+        let inputs =
+            taken.iter().map(|(ty, _)| ty.clone()).chain(closure.params.iter().map(|param| self.ty(&param.ty)));
+        let (inputs, name, output) =
+            (inputs.collect(), self.unit.variable("closure", Sort::Int).name, self.ty(&closure.value.ty));
+        let mut declaration = Declaration::unknown(&name, "the closure".into(), inputs, output, true, self.span);
+        declaration.may_panic = self.may_panic();
+        if let Some(contract) = closure.contract {
+            let (frame, body) = (self.frame(), self.frame().body);
+            let named = |(local, capture): (usize, Capture)| {
+                (body.locals[local].name.clone().unwrap_or_default(), capture != Capture::Value)
+            };
+            declaration.annotate(
+                contract,
+                frame.scope.clone(),
+                frame.types.clone(),
+                captures(body, closure).into_iter().map(named),
+            );
+        }
+        declaration
+    }
+
+    fn refuse_contract(&self, closure: &Closure) -> Result<()> {
+        match closure.contract {
+            Some(_) => Err(Refusal::Misplaced.at(self.span, "only the closure of a new thread can have a contract")),
+            None => Ok(()),
+        }
     }
 
     fn has_invariant(&self, ty: &Ty) -> bool {

@@ -108,7 +108,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn open(&mut self, kind: ExtentKind) -> usize {
-        self.extents.push(Extent { kind, variables: Vec::new(), lent: Vec::new() });
+        self.extents.push(Extent { kind, variables: Vec::new(), lent: Vec::new(), threads: Vec::new() });
         self.extents.len() - 1
     }
 
@@ -139,8 +139,10 @@ impl Lowering<'_> {
                 if extent.kind == ExtentKind::Round {
                     self.require_refilled(self.extents.len());
                 }
-                let lent = self.extents.pop().map(|extent| extent.lent).unwrap_or_default();
+                let (lent, threads) =
+                    self.extents.pop().map(|extent| (extent.lent, extent.threads)).unwrap_or_default();
                 self.give_back(&lent)?;
+                self.end_scope(&threads)?;
                 continue;
             };
             self.drop(&place)?;

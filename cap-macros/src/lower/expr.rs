@@ -15,6 +15,7 @@ impl Lowering<'_> {
             return Err(Refusal::TooLarge.at(self.span, "this function is too large to check; split it"));
         }
         let ty = self.ty(&expr.ty);
+        self.at(expr.span, |this| this.refuse_hidden_guard(&ty, false))?;
         self.at(expr.span, |this| match &expr.kind {
             Kind::Literal(value) => Ok(Value::scalar(literal(*value, &ty))),
             Kind::Parameter(parameter) => {

@@ -73,6 +73,7 @@ pub(super) fn prove(
             let value = crate::formula::parameter(&Ty::Param(name)).expect("it is a parameter");
             lowering.assume(ty.slots()?[0].range(&value));
         }
+        lowering.keep_levels(&closure.value)?;
         prepare(&mut lowering, &mut values)?;
         let rest = lowering.with_nothing_lent(|lowering| {
             let value = lowering.run(closure, values.into_iter().map(Argument::Value).collect())?;

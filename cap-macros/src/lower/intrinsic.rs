@@ -47,7 +47,8 @@ impl Lowering<'_> {
         }
         let subject = instance.types.first().unwrap_or(&Ty::Never);
         Ok(match (name, subject) {
-            ("exact" | "narrow", Ty::Int(_)) | ("retype", _) => values.remove(0),
+            ("exact" | "narrow", Ty::Int(_)) => values.remove(0),
+            ("retype", _) => self.refuse_hidden_guard(subject, true).map(|()| values.remove(0))?,
             ("wrap", Ty::Int(int)) => self.wrapped(*int, values.remove(0).slots.remove(0)),
             ("least", Ty::Int(int)) => Value::scalar(int.least()),
             ("greatest", Ty::Int(int)) => Value::scalar(int.greatest()),
@@ -61,7 +62,7 @@ impl Lowering<'_> {
                 Value::UNIT
             }
             ("may_be_empty", _) => Value::scalar(Expr::Bool(super::arithmetic::may_be_empty(subject))),
-            ("forget", _) => Value::UNIT,
+            ("forget", _) => self.leak(subject, values.remove(0)).map(|()| Value::UNIT)?,
             ("lock_site", _) => self.lock_site(&places[0])?,
             ("pass_on", _) => {
                 let is_poison = Expr::Bool(subject.is_foreign_panic());

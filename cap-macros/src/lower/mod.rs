@@ -3,6 +3,7 @@
 //! A value is its slots and one loan, which must be alive for the references in it to be used. A local lives in
 //! core variables, unless its address is taken.
 
+mod acquisitions;
 mod arithmetic;
 mod atomic;
 mod call;
@@ -13,17 +14,20 @@ mod expr;
 mod function;
 mod intrinsic;
 mod lent;
+mod order;
 mod pattern;
 mod place;
 mod pointer;
+mod seal;
 mod stand_in;
+mod threads;
 mod usage;
 mod vacancy;
 
 pub use arithmetic::discriminant;
 pub use function::{constant, function, integer};
 pub use pointer::{typed, untyped};
-pub use usage::{Usage, is_on_atomic};
+pub use usage::{Usage, is_on_atomic, may_unwind};
 
 use crate::error::Result;
 use crate::formula::{TRUE, ZERO};
@@ -76,6 +80,7 @@ struct Lowering<'a> {
     mutexes: Vec<Expr>,
     /// Whether a call has returned a standard mutex's guard.
     has_foreign_guard: bool,
+    locks: order::Locks,
 }
 
 struct Frame {
@@ -96,6 +101,7 @@ struct Extent {
     kind: ExtentKind,
     variables: Vec<Place>,
     lent: Vec<lent::Lent>,
+    threads: Vec<threads::Scoped>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -105,6 +111,8 @@ enum ExtentKind {
     Bindings,
     /// One run of a loop's condition or body.
     Round,
+    /// A `thread::scope`, with the frame and local that name it.
+    Threads(usize, usize),
 }
 
 /// Somewhere that `break` can go.
@@ -175,6 +183,7 @@ impl<'a> Lowering<'a> {
             unset_flags: Vec::new(),
             mutexes: Vec::new(),
             has_foreign_guard: false,
+            locks: Default::default(),
             free_closures: Vec::new(),
             stand_ins: Vec::new(),
             vacancies: Vec::new(),

@@ -45,7 +45,7 @@ pub struct Variable {
     pub flags: Vec<(Vec<usize>, Name)>,
     /// The parts among them that are regions.
     pub regions: Vec<Vec<usize>>,
-    varies: bool,
+    pub varies: bool,
     /// How many core variables were declared before it.
     pub age: usize,
 }
@@ -192,20 +192,27 @@ impl Lowering<'_> {
                 Ok(place)
             }
             Kind::Deref(pointer) => this.target_of(pointer),
-            Kind::Static(module, item) => {
-                let (name, ty) = (
-                    format!("static {}{}", module.qualifier(), item.ident),
-                    Ty::Ref(STATIC.into(), false, Box::new(this.ty(&expr.ty))),
-                );
-                let reference = this.invoke(
-                    Declaration::unknown(&name, format!("`{}`", item.ident), Vec::new(), ty.clone(), false, this.span),
-                    Vec::new(),
-                )?;
-                this.assume(equal(&reference.slots[0], &Expr::Apply(name, Vec::new())));
-                this.deref(&Place::of_value(&ty, reference))
-            }
+            Kind::Static(module, item) => this.static_place(module, item, this.ty(&expr.ty)),
             _ => this.value(expr).map(|value| Place::of_value(&this.ty(&expr.ty), value)),
         })
+    }
+
+    pub(super) fn static_place(
+        &mut self,
+        module: &'static crate::world::Module,
+        item: &syn::ItemStatic,
+        ty: Ty,
+    ) -> Result<Place> {
+        let (name, size) = (format!("static {}{}", module.qualifier(), item.ident), ty.size()?);
+        let (ty, address) = (Ty::Ref(STATIC.into(), false, Box::new(ty)), Expr::Apply(name.clone(), Vec::new()));
+        let title = format!("`{}`", item.ident);
+        let reference =
+            self.invoke(Declaration::unknown(&name, title, Vec::new(), ty.clone(), false, self.span), Vec::new())?;
+        self.assume(equal(&reference.slots[0], &address));
+        if self.locks.statics.iter().all(|known| known.0 != address) {
+            self.locks.statics.push((address, size));
+        }
+        self.deref(&Place::of_value(&ty, reference))
     }
 
     /// The place that an expression points to.

@@ -181,6 +181,10 @@ pub struct Unwinding<'a> {
     pub counts_statics: bool,
 }
 
+pub fn may_unwind(generics: &Generics, instance: &Instance) -> bool {
+    Unwinding::new(generics).call(instance)
+}
+
 impl<'a> Unwinding<'a> {
     pub fn new(generics: &'a Generics) -> Self {
         Unwinding { generics, seen: Vec::new(), dropped: Vec::new(), counts_statics: false }

@@ -179,7 +179,7 @@ impl Spec<'_> {
             Some(("borrowed", _)) => {
                 Err(Code::Assertion.at(span, "`borrowed(..)` can only be one of the conjuncts of a precondition"))
             }
-            _ if self.predicate(syntax)? || self.guard(syntax)? => Ok(()),
+            _ if self.predicate(syntax)? || self.running(syntax)? || self.guard(syntax)? => Ok(()),
             _ => self.condition(syntax).map(|condition| self.atom(Atom::Pure(condition))),
         }
     }

@@ -42,10 +42,12 @@ impl Instance {
         }
         Ok(Some(Instance { function, types }))
     }
+}
 
-    /// What its precondition only borrows.
-    pub fn borrowed_clauses(&self) -> Result<Vec<&'static syn::Expr>> {
-        Ok(self.function.annotations()?.requires.iter().flat_map(conjuncts).filter_map(borrowed).collect())
+impl crate::syntax::Annotations {
+    /// What the precondition only borrows.
+    pub fn borrowed_clauses(&self) -> Vec<&syn::Expr> {
+        self.requires.iter().flat_map(conjuncts).filter_map(borrowed).collect()
     }
 }
 

@@ -25,6 +25,8 @@ pub struct Declaration {
     annotations: Option<&'static Annotations>,
     /// The function whose contract this is, after the trait's declaration of it if that has one.
     instances: Vec<Instance>,
+    /// The variables that a closure captures by reference. Its contract names them, and not the references.
+    by_reference: Vec<String>,
     /// `Drop::drop` need not give back its type's invariant.
     is_destructor: bool,
     /// Whether it takes nothing of its arguments but what their mutable references point to.
@@ -60,6 +62,7 @@ impl Declaration {
             types: Vec::new(),
             annotations: None,
             instances: Vec::new(),
+            by_reference: Vec::new(),
             is_destructor: false,
             only_writes: false,
         }
@@ -119,6 +122,7 @@ impl Declaration {
             scope: function.scope(function.module)?,
             annotations: if function.is_annotated() { Some(function.annotations()?) } else { None },
             instances: instance.declared()?.into_iter().chain([instance.clone()]).collect(),
+            by_reference: Vec::new(),
             is_destructor: matches!(function.owner, Owner::Impl(block) if block.implemented().is_some_and(|of| of.is("Drop"))),
             only_writes: false,
             types,
@@ -138,8 +142,27 @@ impl Declaration {
 
     /// Whether the result may point into what the precondition borrows.
     pub fn is_backed(&self) -> bool {
-        let borrows = |instance: &Instance| instance.borrowed_clauses().is_ok_and(|clauses| !clauses.is_empty());
-        self.output.borrows() && self.instances.iter().any(borrows)
+        self.output.borrows() && self.borrows_by_clause()
+    }
+
+    pub fn borrows_by_clause(&self) -> bool {
+        let declared = self.inherited().and_then(|declared| declared.function.annotations().ok());
+        declared.into_iter().chain(self.annotations).any(|found| !found.borrowed_clauses().is_empty())
+    }
+
+    /// Gives a closure its contract, with the name of each capture and whether it is by reference.
+    pub fn annotate(
+        &mut self,
+        contract: &'static Annotations,
+        scope: Scope,
+        types: Substitution,
+        captures: impl Iterator<Item = (String, bool)>,
+    ) {
+        (self.annotations, self.scope, self.types) = (Some(contract), scope, types);
+        for (param, (name, is_reference)) in self.params.iter_mut().zip(captures) {
+            self.by_reference.extend(is_reference.then(|| name.clone()));
+            param.0 = name;
+        }
     }
 
     fn terms(&self, arguments: &[Vec<Expr>]) -> Vec<Term> {
@@ -212,7 +235,7 @@ impl Declaration {
         }
         let by_types = resources(spec.finish());
         for instance in self.instances.iter().filter(|_| !sources.is_empty()) {
-            let clauses = instance.borrowed_clauses()?;
+            let clauses = instance.function.annotations()?.borrowed_clauses();
             spec.within(instance, &self.terms(arguments), |spec| {
                 clauses.into_iter().try_for_each(|clause| spec.borrow(clause))
             })?;
@@ -238,6 +261,10 @@ impl Declaration {
                 false => spec.owned(ty, &values(&variables), None)?,
             }
             pattern.map(|pattern| spec.pattern(pattern, &term)).transpose()?;
+            if self.by_reference.contains(name) {
+                let place = spec.follow(&term, self.span)?;
+                spec.names.push((name.clone(), place));
+            }
             arguments.push(values(&variables));
             params.extend(variables);
         }

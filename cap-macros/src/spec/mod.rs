@@ -4,8 +4,8 @@ mod application;
 mod assertion;
 mod clauses;
 mod contract;
-mod elements;
 mod definition;
+mod elements;
 mod fraction;
 mod ghost;
 mod guard;
@@ -13,6 +13,7 @@ mod locks;
 mod owned;
 mod promises;
 mod region;
+mod routine;
 mod term;
 mod theory;
 
@@ -23,6 +24,7 @@ pub use ghost::Steps;
 pub use owned::{Hold, equality, readable, standalone};
 pub use promises::ORDERS;
 pub use region::no_wrap;
+pub use routine::Routine;
 
 use crate::error::Result;
 use crate::formula::TRUE;
@@ -42,6 +44,9 @@ pub struct Unit {
     pub handed: Vec<(Ty, Handed)>,
     /// The module of what is proved, which decides what definitions are in sight.
     pub viewer: Option<&'static crate::world::Module>,
+    /// The functions that threads are known to run, and those whose contracts are being read for that.
+    pub routines: Vec<Routine>,
+    starting: Vec<Name>,
     /// Present in a scratch unit, which only follows definitions.
     survey: Option<definition::Survey>,
     surveys: Vec<(Instance, std::rc::Rc<definition::Survey>)>,

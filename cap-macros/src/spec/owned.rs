@@ -247,8 +247,10 @@ impl Spec<'_> {
         };
         self.inside_struct(Term { ty: ty.clone(), at }, adt, Usage::Stored, |this| {
             let ties = this.ties.len();
-let outcome = this.tie(ty).and_then(|()| invariants.iter().try_for_each(|invariant| this.assertion(invariant)));
-this.ties.truncate(ties); outcome
+            let outcome =
+                this.tie(ty).and_then(|()| invariants.iter().try_for_each(|invariant| this.assertion(invariant)));
+            this.ties.truncate(ties);
+            outcome
         })
     }
 

@@ -31,7 +31,7 @@ impl Unit {
             _ if function.body.is_none() => return Ok(()),
             _ => spec.prove_definition(instance, params, &terms)?,
         };
-        let (name, title) = (format!("{} itself", instance.key()), format!("`{}`", function.name));
+        let (name, title) = (format!("theory of {}", instance.key()), format!("`{}`", function.name));
         self.program.functions.push(Function { name, title, ..proof });
         self.refuse_circles(instance)
     }

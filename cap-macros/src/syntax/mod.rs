@@ -121,7 +121,10 @@ impl Adt {
     }
 
     pub fn is_annotated(&'static self) -> bool {
-        self.attributes.iter().any(|attribute| self.module.annotation(attribute.path()).is_some())
+        // Levels bind no unchecked code.
+        self.attributes
+            .iter()
+            .any(|attribute| self.module.annotation(attribute.path()).is_some_and(|name| name != "level"))
     }
 
     fn read_annotations(&'static self) -> Result<TypeAnnotations> {
@@ -135,7 +138,7 @@ impl Adt {
                 }
                 Some("region") => found.region = Some(parse(arguments(attribute)?, attribute.span())?),
                 Some("invariant") => found.invariants.push(assertion(attribute)?),
-                Some(name @ ("holds" | "level")) => found.locks.read(name, attribute)?,
+                Some(name @ ("holds" | "level")) => found.locks.read(name, attribute, self)?,
                 Some(name) => return misplaced(format!("`#[{name}]` cannot be on a struct")),
                 None => foreign_attribute(attribute, self.module, self.is_annotated())?,
             }

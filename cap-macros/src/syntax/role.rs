@@ -2,7 +2,7 @@
 
 use super::{arguments, assertion, no_arguments, parse};
 use crate::error::{Code, Result};
-use crate::world::{Function, Owner, Trait};
+use crate::world::{Adt, Function, Owner, Trait};
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
@@ -93,11 +93,25 @@ impl ProofAnnotations {
 }
 
 impl LockAnnotations {
-    pub fn read(&mut self, name: &str, attribute: &Attribute) -> Result<()> {
-        match name {
-            "level" => self.levels.extend(pairs::<Token![=], _>(attribute)?),
-            _ => self.holds = Some(parse(arguments(attribute)?, attribute.span())?),
+    pub fn read(&mut self, name: &str, attribute: &Attribute, adt: &Adt) -> Result<()> {
+        let type_of = |name: &Ident| {
+            let fields = if let syn::Item::Struct(item) = adt.item { Some(&item.fields) } else { None };
+            let field = fields.into_iter().flatten().find(|field| field.ident.as_ref() == Some(name));
+            field
+                .map(|field| &field.ty)
+                .ok_or_else(|| Code::UnknownName.at(name.span(), format!("`{}` has no field `{name}`", adt.name)))
+        };
+        if name == "level" {
+            self.levels.extend(pairs::<Token![=], _>(attribute)?);
+            return self.levels.iter().try_for_each(|(field, _)| type_of(field).map(drop));
         }
+        let field = parse(arguments(attribute)?, attribute.span())?;
+        if !matches!(type_of(&field)?, Type::Reference(reference) if reference.mutability.is_none()) {
+            return Err(
+                Code::Misplaced.at(field.span(), "`#[holds]` names a field that is a shared reference to the lock")
+            );
+        }
+        self.holds = Some(field);
         Ok(())
     }
 }

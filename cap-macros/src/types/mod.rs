@@ -114,6 +114,12 @@ impl Ty {
         self.adt().is_some_and(|adt| adt.annotations().is_ok_and(|found| found.locks.holds.is_some()))
     }
 
+    /// The field of a guard that points to its lock.
+    pub fn held_lock(&self) -> Option<Member> {
+        let name = self.adt()?.annotations().ok()?.locks.holds.as_ref()?;
+        self.members().ok()?.into_iter().find(|member| *name == member.name)
+    }
+
     /// Whether `*` applies to it in an assertion.
     pub fn leads_on(&self) -> bool {
         self.pointee().or(self.inside("NonNull")).is_some() || self.is_lock_guard()

@@ -112,7 +112,15 @@ impl<'p> Engine<'p> {
                     self.assume_seen(state, fact, when);
                 }
             }
-            Leaf::Chunk { key, inputs, outputs } => add(state, Chunk::new(key, &inputs, &outputs, when, Tenure::Owned)),
+            Leaf::Chunk { key, inputs, outputs } => {
+                if matches!(key, Key::Thread(_))
+                    && hold == Hold::Owned
+                    && matches!(from, Producing::Contract(_) | Producing::Invariant)
+                {
+                    state.assume(when.implies(state.heap.is_no_thread(inputs[0])));
+                }
+                add(state, Chunk::new(key, &inputs, &outputs, when, Tenure::Owned))
+            }
             Leaf::Frozen { address, value, scope } => {
                 add(state, Chunk::cell(address, value, when, Tenure::Frozen(scope)))
             }

@@ -52,27 +52,41 @@ impl<'p> Engine<'p> {
         });
         written.into_iter().try_for_each(|address| self.claim_sole_access(&mut state, address))?;
         let mut paths = Vec::new();
-        for (Outcome { mut moved, .. }, mut state) in self.check(state, &goal)? {
+        for (Outcome { moved, .. }, mut state) in self.check(state, &goal)? {
             let touches = [Touch::all_of(&moved.taken, true), Touch::all_of(&moved.shown, false)].concat();
             state.loans.retain(|loan| loan.number != number);
             state.touch(&touches, &parents);
-            // A cell that an earlier loan lends may be any cell, and that loan already ends if it is written.
-            for shown in &mut moved.shown.chunks {
-                let lends = |held: &&Chunk<'p>| {
-                    matches!(held.tenure, Tenure::Borrowed(Some(loan)) if loan < number)
-                        && self.solver.proves(&state.facts, shown.held.implies(held.is(shown.key, &shown.inputs)))
-                };
-                if let Some(held) = state.heap.chunks.iter().filter(|held| held.inputs == shown.inputs).find(lends) {
-                    shown.tenure = held.tenure;
-                }
-            }
-            let (exclusive, shared) = (Rc::new(moved.taken), Rc::new(moved.shown));
-            state.loans.push(Loan { number, alive: Term::TRUE, parents: parents.clone(), direct, exclusive, shared });
-            self.assign(&mut state, &lend.loan, Term::int(number as i128));
-            self.refresh(&mut state, &[]);
+            self.start_loan(&mut state, lend, number, direct, moved.taken, moved.shown);
             paths.push(state);
         }
         Ok(paths)
+    }
+
+    pub(super) fn start_loan(
+        &mut self,
+        state: &mut State<'p>,
+        lend: &'p Lend,
+        number: usize,
+        direct: bool,
+        exclusive: Heap<'p>,
+        mut shared: Heap<'p>,
+    ) {
+        let parents = self.scope(state).eval_all(&lend.parents);
+        state.loans.retain(|loan| loan.number != number);
+        // A cell that an earlier loan lends may be any cell, and that loan already ends if it is written.
+        for shown in &mut shared.chunks {
+            let lends = |held: &&Chunk<'p>| {
+                matches!(held.tenure, Tenure::Borrowed(Some(loan)) if loan < number)
+                    && self.solver.proves(&state.facts, shown.held.implies(held.is(shown.key, &shown.inputs)))
+            };
+            if let Some(held) = state.heap.chunks.iter().filter(|held| held.inputs == shown.inputs).find(lends) {
+                shown.tenure = held.tenure;
+            }
+        }
+        let (exclusive, shared) = (Rc::new(exclusive), Rc::new(shared));
+        state.loans.push(Loan { number, alive: Term::TRUE, parents, direct, exclusive, shared });
+        self.assign(state, &lend.loan, Term::int(number as i128));
+        self.refresh(state, &[]);
     }
 
     pub(super) fn alive(

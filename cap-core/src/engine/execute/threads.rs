@@ -26,8 +26,23 @@ impl<'p> Engine<'p> {
                 span,
                 format!("a thread that runs {} may outlive what it borrows", callee.title),
             );
-            self.require(&state, Term::all(chunks.chain(guards).chain(loans)), &blame)?;
+            match &call.lend {
+                None => self.require(&state, Term::all(chunks.chain(guards).chain(loans)), &blame)?,
+                Some(lend) => {
+                    // This thread would go on counting such a guard as its own alone.
+                    let acts = moved.shown.guards.0.iter().filter(|held| held.key.splits());
+                    let message = format!(
+                        "a thread that runs {} cannot borrow a guard that allows actions; move a share of it in",
+                        callee.title
+                    );
+                    let blame = Blame::new(Code::Loan, span, message);
+                    self.require(&state, Term::all(acts.map(|held| held.key.is_some(held.amount).not())), &blame)?;
+                    let number = self.new_loan();
+                    self.start_loan(&mut state, lend, number, false, Default::default(), moved.shown.clone());
+                }
+            }
             let handle = Term::fresh(Sort::Int);
+            state.assume(state.heap.is_no_thread(handle));
             state.heap.chunks.push(Chunk::new(
                 Key::Thread(&callee.name),
                 &[handle],

@@ -187,6 +187,12 @@ impl<'p> Heap<'p> {
         Term::any(candidates().map(|chunk| chunk.is(key, inputs)))
     }
 
+    /// That no right to join is held for this handle.
+    pub fn is_no_thread(&self, handle: Term) -> Term {
+        let threads = self.chunks.iter().filter(|chunk| matches!(chunk.key, Key::Thread(_)) && chunk.is_owned());
+        Term::all(threads.map(|chunk| chunk.held.implies(chunk.inputs[0].differs(handle))))
+    }
+
     /// Takes out the writable chunks among those that were found, and returns all of them.
     pub fn remove(&mut self, found: &Found) -> Vec<Chunk<'p>> {
         let removed = found.parts.iter().map(|&(at, used)| Chunk { held: used, ..self.chunks[at].clone() }).collect();
