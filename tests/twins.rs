@@ -70,6 +70,7 @@ fn run(name: &str, arguments: &[&str]) {
 
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     write(&folder, &[("lib.rs", &generated.source.join("\n"))]);
+    let check = if text.contains("cap_runtime") { cap_tests::check_client } else { check };
     let messages = check(&folder, "lib.rs", &[&["-Awarnings"], arguments].concat());
     let mut complaints = Vec::new();
     for program in &generated.programs {
@@ -102,7 +103,7 @@ macro_rules! files {
 }
 
 files!(bugs pointers handles views library iterators traits markers orderings values sequences control closures memory drops regions privacy);
-files!(predicates contracts threads);
+files!(predicates contracts threads locks);
 
 #[test]
 fn edition_2021() {

@@ -35,8 +35,10 @@ pub fn check(tokens: TokenStream, numbering: &Numbering) -> (Additions, Vec<Erro
     let origin = &numbering.request.origins[0];
     let (module, around) = world::surroundings(numbering.request.file.as_deref(), origin.line, origin.column);
     additions.aliases = module.annotation_aliases();
-    let has_members = numbering.request.attribute == "verify"
-        && tokens.clone().into_iter().all(|token| !matches!(token, TokenTree::Ident(word) if word == "fn"));
+    let has_members = tokens
+        .clone()
+        .into_iter()
+        .all(|token| !matches!(token, TokenTree::Ident(word) if word == "fn" || word == "struct"));
     let parts = match locate(tokens.clone(), numbering, module, around) {
         Ok(parts) => parts,
         Err(error) => return (additions, vec![error]),

@@ -8,9 +8,9 @@ use syn::{Attribute, Block, Expr, Item, Path, Stmt};
 
 /// The names that this crate exports.
 #[rustfmt::skip]
-pub const NAMES: [&str; 17] = [
+pub const NAMES: [&str; 18] = [
     "verify", "requires", "ensures", "region", "invariant", "atomic", "may_panic", "trusted", "ghost",
-    "predicate", "pure", "lemma", "decreases", "given", "locks", "holds", "level",
+    "predicate", "pure", "lemma", "decreases", "given", "locks", "holds", "level", "monitored",
 ];
 
 /// What checking adds to an item.
@@ -29,7 +29,8 @@ pub fn erase(
     additions: Additions,
     number: &dyn Fn(Span) -> Option<usize>,
 ) -> TokenStream {
-    let mut eraser = Eraser { additions, number, imports: TokenStream::new() };
+    let mut eraser =
+        Eraser { additions, number, imports: TokenStream::new(), first: Some(first.clone()), is_monitored: false };
     if let Item::Fn(function) = item {
         disable(first, &mut function.attrs, &mut function.sig, Some(&mut function.block));
     }
@@ -40,7 +41,8 @@ pub fn erase(
 #[cfg(feature = "verify")]
 pub fn erase_body(block: &mut Block, aliases: Vec<String>) {
     let additions = Additions { aliases, ..Additions::default() };
-    Eraser { additions, number: &|_| None, imports: TokenStream::new() }.visit_block_mut(block);
+    Eraser { additions, number: &|_| None, imports: TokenStream::new(), first: None, is_monitored: false }
+        .visit_block_mut(block);
 }
 
 /// If the annotation makes a function a part of proofs alone, keeps only its name, for imports and `impl`s.
@@ -79,15 +81,28 @@ struct Eraser<'a> {
     number: &'a dyn Fn(Span) -> Option<usize>,
     /// An import of each annotation that was erased, so that the user's own is not reported as unused.
     imports: TokenStream,
+    /// The annotation that rustc has taken off the outermost item.
+    first: Option<syn::Meta>,
+    is_monitored: bool,
 }
 
 impl Eraser<'_> {
     fn item(&mut self, item: &mut Item) -> TokenStream {
+        let first = self.first.take();
+        let find = |attributes: &[Attribute], name: &str| {
+            let mut all = attributes.iter().map(|attribute| &attribute.meta).chain(&first);
+            all.find(|meta| meta.path().segments.last().is_some_and(|last| last.ident == name)).cloned()
+        };
+        self.is_monitored = matches!(item, Item::Impl(block) if find(&block.attrs, "monitored").is_some());
         match item {
             Item::Fn(function) => self.function(&mut function.attrs, &mut function.sig, Some(&mut function.block)),
             Item::Struct(structure) => {
+                let monitor = match (find(&structure.attrs, "monitored"), find(&structure.attrs, "region")) {
+                    (Some(_), Some(syn::Meta::List(region))) => crate::monitor::of_region(structure, region.tokens),
+                    _ => TokenStream::new(),
+                };
                 self.attributes(&mut structure.attrs);
-                let witness = self.witness(structure.ident.span());
+                let witness = [self.witness(structure.ident.span()), monitor].into_iter().collect();
                 return self.beside(witness);
             }
             Item::Impl(block) => {
@@ -228,6 +243,7 @@ impl VisitMut for Eraser<'_> {
             | Expr::ForLoop(syn::ExprForLoop { attrs, .. })
             | Expr::Closure(syn::ExprClosure { attrs, .. })
             | Expr::Unsafe(syn::ExprUnsafe { attrs, .. }) => self.attributes(attrs),
+            Expr::MethodCall(call) if self.is_monitored => crate::monitor::redirect(call),
             Expr::Block(block) if !block.attrs.is_empty() => {
                 self.attributes(&mut block.attrs);
                 // The braces were there for the attribute, and an empty statement keeps them from a warning.

@@ -30,6 +30,7 @@ mod bridge;
 mod erase;
 mod error;
 mod expand;
+mod monitor;
 
 #[cfg(feature = "verify")]
 mod ahead;
@@ -165,6 +166,14 @@ pub fn holds(arguments: TokenStream, item: TokenStream) -> TokenStream {
 #[proc_macro_attribute]
 pub fn level(arguments: TokenStream, item: TokenStream) -> TokenStream {
     bridge::run("level", arguments, item)
+}
+
+/// On a region, makes a run-time monitor of its actions. On an `impl`, sends its atomic writes through that monitor.
+///
+/// The code that it makes needs `cap-runtime` with the feature `instrument`.
+#[proc_macro_attribute]
+pub fn monitored(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("monitored", arguments, item)
 }
 
 /// A proof step in a checked function: an action, a lemma, `assert(..)`, `fold(..)` or `unfold(..)`.

@@ -20,6 +20,8 @@
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
+#[cfg(feature = "instrument")]
+extern crate self as cap_runtime;
 #[cfg(feature = "std")]
 extern crate std;
 

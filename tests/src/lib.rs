@@ -13,17 +13,30 @@ pub struct Message {
     pub text: String,
 }
 
-/// The compiled `cap-macros`, wherever cargo has put it.
+/// The file of a library that this package depends on, wherever cargo has put it.
+fn compiled(name: &str, suffix: &str) -> PathBuf {
+    static REPORT: OnceLock<std::process::Output> = OnceLock::new();
+    let built = REPORT.get_or_init(|| {
+        let arguments = ["build", "--package=cap-tests", "--message-format=json"];
+        Command::new(env!("CARGO")).args(arguments).output().expect("cargo runs")
+    });
+    let report = String::from_utf8_lossy(&built.stdout);
+    let path = report.split('"').find(|text| text.contains(&format!("{name}-")) && text.ends_with(suffix));
+    path.unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&built.stderr))).replace("\\\\", "\\").into()
+}
+
+/// The compiled `cap-macros`.
 pub fn macros() -> &'static Path {
     static PATH: OnceLock<PathBuf> = OnceLock::new();
-    PATH.get_or_init(|| {
-        let arguments = ["build", "--package=cap-tests", "--message-format=json"];
-        let built = Command::new(env!("CARGO")).args(arguments).output().expect("cargo runs");
-        let report = String::from_utf8_lossy(&built.stdout);
-        let is_library = |text: &&str| text.contains("cap_macros-") && text.ends_with(std::env::consts::DLL_SUFFIX);
-        let path = report.split('"').find(is_library);
-        path.unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&built.stderr))).replace("\\\\", "\\").into()
-    })
+    PATH.get_or_init(|| compiled("cap_macros", std::env::consts::DLL_SUFFIX))
+}
+
+/// As [`check`], for a client of `cap-runtime`. rustc runs at the workspace's root, as it does under cargo.
+pub fn check_client(folder: &Path, root: &str, arguments: &[&str]) -> Vec<Message> {
+    let runtime = format!("--extern=cap_runtime={}", compiled("cap_runtime", ".rlib").display());
+    let (output, root) = (format!("--out-dir={}", folder.display()), folder.join(root));
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    check(&workspace, &root.to_string_lossy(), &[&[&*runtime, &*output], arguments].concat())
 }
 
 /// Writes files, each given by its relative path, to an empty folder.

@@ -7,7 +7,9 @@ use std::fmt;
 const MOST_DEPTH: usize = 32;
 
 /// Types of `std` that are `Send` or `Sync` exactly when all their arguments are.
-const PLAIN: [&str; 20] = [
+const PLAIN: [&str; 22] = [
+    "Optional",
+    "Location",
     "str",
     "char",
     "f32",

@@ -20,7 +20,7 @@ use syn::spanned::Spanned;
 pub fn only_verify(attributes: &[syn::Attribute], module: &'static Module) -> Result<()> {
     for attribute in attributes {
         match module.annotation(attribute.path()).as_deref() {
-            Some("verify") => crate::syntax::no_arguments(attribute)?,
+            Some("verify" | "monitored") => crate::syntax::no_arguments(attribute)?,
             Some(name) => {
                 return Err(
                     Code::Misplaced.at(attribute.span(), format!("`#[{name}]` cannot be on an `impl` or `mod`"))

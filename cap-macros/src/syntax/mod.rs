@@ -138,6 +138,7 @@ impl Adt {
                 }
                 Some("region") => found.region = Some(parse(arguments(attribute)?, attribute.span())?),
                 Some("invariant") => found.invariants.push(assertion(attribute)?),
+                Some("monitored") => no_arguments(attribute)?,
                 Some(name @ ("holds" | "level")) => found.locks.read(name, attribute, self)?,
                 Some(name) => return misplaced(format!("`#[{name}]` cannot be on a struct")),
                 None => foreign_attribute(attribute, self.module, self.is_annotated())?,
@@ -167,7 +168,7 @@ pub fn is_inert(attribute: &Attribute) -> bool {
 /// Refuses an attribute that could make the compiled item differ from the checked one.
 pub fn foreign_attribute(attribute: &Attribute, module: &'static Module, is_annotated: bool) -> Result<()> {
     if let Some((_, inner)) = crate::erase::conditional(attribute) {
-        if inner.iter().any(|meta| module.annotation(meta.path()).is_some()) {
+        if inner.iter().any(|meta| module.annotation(meta.path()).is_some_and(|name| name != "monitored")) {
             return crate::error::unsupported(attribute.span(), "annotations that depend on another crate's features");
         }
     } else if is_annotated && !module.is_model() && !is_inert(attribute) && !attribute.path().is_ident("cfg") {

@@ -553,7 +553,18 @@ impl Adt {
             let variant = |ident, fields: &'static syn::Fields| {
                 let field = |(index, field): (usize, &'static syn::Field)| {
                     if let Some(condition) = field.attrs.iter().find(|attribute| attribute.path().is_ident("cfg")) {
-                        return unsupported(condition.span(), "fields that depend on another crate's features");
+                        // No other crate can reach a private one, so all that matters is that it may be dropped.
+                        let written = quote::ToTokens::to_token_stream(&field.ty);
+                        let is_generic = self
+                            .parameters()
+                            .iter()
+                            .any(|name| crate::syntax::mentions(written.clone(), name.trim_start_matches('\'')));
+                        return match (&field.ident, &field.vis) {
+                            (Some(name), syn::Visibility::Inherited) if !is_generic && !self.is_annotated() => {
+                                Ok((name_of(name), Ty::foreign("Optional"), field))
+                            }
+                            _ => unsupported(condition.span(), "fields that depend on another crate's features"),
+                        };
                     }
                     Ok((field.ident.as_ref().map_or(index.to_string(), name_of), scope.ty(&field.ty)?, field))
                 };

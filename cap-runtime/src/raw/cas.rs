@@ -8,6 +8,7 @@ use core::sync::atomic::AtomicBool;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 /// The protocol of a [`CasLock`](crate::CasLock).
+#[cfg_attr(feature = "instrument", cap_macros::monitored)]
 #[region(
     guard UNLOCK;
     invariant !held ==> own(data) && UNLOCK;
@@ -29,6 +30,7 @@ impl<T> Cas<T> {
     }
 }
 
+#[cfg_attr(feature = "instrument", cap_macros::monitored)]
 #[verify]
 unsafe impl<T> RawLock<T> for Cas<T> {
     #[predicate]

@@ -8,6 +8,7 @@ use core::sync::atomic::AtomicBool;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 /// The protocol of a [`SpinLock`](crate::SpinLock).
+#[cfg_attr(feature = "instrument", cap_macros::monitored)]
 #[region(
     guard KEY;
     invariant !set ==> KEY && own(data);
@@ -29,6 +30,7 @@ impl<T> Spin<T> {
     }
 }
 
+#[cfg_attr(feature = "instrument", cap_macros::monitored)]
 #[verify]
 unsafe impl<T> RawLock<T> for Spin<T> {
     #[predicate]

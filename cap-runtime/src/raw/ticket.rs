@@ -8,6 +8,7 @@ use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 /// The protocol of a [`TicketLock`](crate::TicketLock). It is assumed never to hand out 2⁶⁴ tickets.
+#[cfg_attr(feature = "instrument", cap_macros::monitored)]
 #[region(
     guard TICKET(u64);
     guard TURN;
@@ -35,6 +36,7 @@ impl<T> Ticket<T> {
     }
 }
 
+#[cfg_attr(feature = "instrument", cap_macros::monitored)]
 #[verify]
 unsafe impl<T> RawLock<T> for Ticket<T> {
     #[predicate]
