@@ -1,6 +1,7 @@
 //! Terms as Z3's terms. A permission is a set of integers: all infinite boolean algebras agree on formulas
 //! without quantifiers.
 
+use super::bounds::Bounds;
 use super::z3::{Ast, Session};
 use crate::lang::Sort;
 use crate::term::{Digits, Node, Op, Term};
@@ -9,15 +10,36 @@ pub(super) struct Encoder {
     pub z3: Session,
     pub digits: Digits,
     done: Vec<Option<Ast>>,
+    bounds: Bounds,
+    /// What `bounds` has found. Z3 holds the first `told` of them, and so many in each scope around the present one.
+    hints: Vec<Term>,
+    told: usize,
+    told_outside: Vec<usize>,
 }
 
 impl Encoder {
     pub fn new(z3: Session) -> Self {
-        Encoder { z3, digits: Digits::default(), done: Vec::new() }
+        let (digits, done, bounds, hints, told_outside) = Default::default();
+        Encoder { z3, digits, done, bounds, hints, told: 0, told_outside }
+    }
+
+    pub fn push(&mut self) {
+        self.told_outside.push(self.told);
+        self.z3.push();
+    }
+
+    pub fn pop(&mut self) {
+        self.told = self.told_outside.pop().expect("a scope is open");
+        self.z3.pop();
     }
 
     pub fn assert(&mut self, condition: Term) {
         let condition = self.whole(condition);
+        while let Some(&hint) = self.hints.get(self.told) {
+            let hint = self.encode(hint);
+            self.z3.assert(hint);
+            self.told += 1;
+        }
         self.z3.assert(condition);
     }
 
@@ -68,6 +90,10 @@ impl Encoder {
             Op::IsZero => (api.mk_eq, self.sides(args[0])),
             Op::AtMostZero if args[0].sort() == Sort::Fraction => (api.mk_le, [self.encode(args[0]), self.real(0)]),
             Op::AtMostZero => (api.mk_le, self.sides(args[0])),
+            Op::Ite if node.sort == Sort::Int => {
+                self.hints.extend(self.bounds.of_choice(term));
+                return self.operation(node);
+            }
             _ => return self.operation(node),
         };
         self.z3.binary(make, sides)

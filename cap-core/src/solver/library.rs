@@ -142,8 +142,7 @@ fn setting(name: &str) -> Option<PathBuf> {
 }
 
 fn open() -> Result<Library, String> {
-    // SAFETY: loading Z3 runs only its own constructors.
-    let open = |path: &Path| unsafe { Library::new(path.as_os_str()) }.ok();
+    let open = |path: &Path| open_file(path).ok();
     let open_in = |folder: &Path| NAMES.iter().find_map(|name| open(&folder.join(name)));
     if let Some(chosen) = setting("CAP_Z3") {
         let library = if chosen.is_dir() { open_in(&chosen) } else { open(&chosen) };
@@ -152,4 +151,20 @@ fn open() -> Result<Library, String> {
     let folders = setting("Z3_LIBRARY_PATH_OVERRIDE").into_iter().chain([PathBuf::new()]);
     let mut folders = folders.chain(FOLDERS.map(PathBuf::from));
     folders.find_map(|folder| open_in(&folder)).ok_or_else(|| "its library was not found".into())
+}
+
+/// rustc's LLVM exports parts of another C++ library, and a Z3 that mixes those with its own crashes. So Z3 is
+/// bound to its own dependencies first.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn open_file(path: &Path) -> Result<Library, libloading::Error> {
+    use libloading::os::unix;
+    const DEEP_BIND: c_int = if cfg!(any(target_arch = "mips", target_arch = "mips64")) { 16 } else { 8 };
+    // SAFETY: loading Z3 runs only its own constructors.
+    unsafe { unix::Library::open(Some(path.as_os_str()), unix::RTLD_LAZY | DEEP_BIND).map(Library::from) }
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+fn open_file(path: &Path) -> Result<Library, libloading::Error> {
+    // SAFETY: loading Z3 runs only its own constructors.
+    unsafe { Library::new(path.as_os_str()) }
 }

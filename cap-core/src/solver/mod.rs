@@ -1,5 +1,6 @@
 //! The one gateway to Z3: a single incremental solver whose stack follows the path being explored.
 
+mod bounds;
 mod encode;
 mod facts;
 mod library;
@@ -265,7 +266,7 @@ impl Solver {
             self.used = self.resources().wrapping_sub(self.start);
         }
         self.follow(facts, condition);
-        self.encoder.z3.push();
+        self.encoder.push();
         self.assert(condition);
         let answer = match self.encoder.z3.check() {
             Check::Unsat => Answer::Unsat,
@@ -277,7 +278,7 @@ impl Solver {
                 Answer::Unknown
             }
         };
-        self.encoder.z3.pop();
+        self.encoder.pop();
         answer
     }
 
@@ -305,7 +306,7 @@ impl Solver {
         }
         while self.asserted.len() > shared {
             self.asserted.truncate(self.scopes.pop().expect("every fact is in a scope"));
-            self.encoder.z3.pop();
+            self.encoder.pop();
         }
         let start = self.asserted.len();
         let missing: Vec<_> = facts.links().take(facts.depth() - start).cloned().collect();
@@ -313,7 +314,7 @@ impl Solver {
             // Paths have just parted at `shared`, and are likely to do so again.
             if self.asserted.len() == start || self.asserted.len() == shared {
                 self.scopes.push(self.asserted.len());
-                self.encoder.z3.push();
+                self.encoder.push();
             }
             self.assert(link.fact);
             self.asserted.push(link);

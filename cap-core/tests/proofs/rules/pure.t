@@ -77,3 +77,17 @@ function many_branches(a)
   havoc a; if (a > 0) { n := n + 1; } havoc a; if (a > 0) { n := n + 1; } havoc a; if (a > 0) { n := n + 1; }
   return n;
 }
+
+// The solver is told the bounds of choices that nest deeply. Each end must be reachable, and no more.
+function nested_choices(n, a, b, c, d)
+  requires true;
+  ensures n - 10 <= ret &*& ret <= n + 20;
+  //~ CAP201: n - 10 => n - 9
+  //~ CAP201: n + 20 => n + 19
+{
+  x := if a > 0 then n + 1 else n - 2;
+  x := if b > 0 then x + 2 else x;
+  x := if c > 0 then x + 7 else x - 3;
+  x := if d > 0 then 3 * n - 2 * x + 10 else x;
+  return x;
+}
