@@ -2,6 +2,7 @@
 
 use cap_tests::{Message, check, write};
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 const HALVE: &str = "
 #[cap_macros::requires(even % 2 == 0)]
@@ -139,4 +140,26 @@ fn rustc_refuses_a_wrong_guess() {
         assert!(verdict("").is_empty(), "{value}: {:#?}", verdict(""));
         assert!(!verdict(item).is_empty(), "`{item}` went unnoticed");
     }
+}
+
+/// rust-analyzer's server is known by its name, and by compiling no root file. Here a copy of rustc plays it.
+#[test]
+fn an_editor_gets_no_false_errors() {
+    let source =
+        "mod numbers { pub const STEP: u8 = 1; } #[cap_macros::verify] pub fn f(n: u8) -> u8 { n / 2 + numbers::STEP }";
+    let folder = folder("editor", &[("unsaved", source)]);
+    let sysroot = Command::new("rustc").arg("--print=sysroot").output().unwrap().stdout;
+    let sysroot = Path::new(str::from_utf8(&sysroot).unwrap().trim());
+    let verdict = |program: &str| {
+        std::fs::copy(sysroot.join("bin/rustc"), folder.join(program)).unwrap();
+        let mut server = Command::new(folder.join(program));
+        server
+            .current_dir(&folder)
+            .args(cap_tests::rustc(&folder, "-", &["--sysroot", sysroot.to_str().unwrap()]).get_args());
+        server.env("LD_LIBRARY_PATH", sysroot.join("lib")).env("DYLD_LIBRARY_PATH", sysroot.join("lib"));
+        cap_tests::messages(server.stdin(std::fs::File::open(folder.join("unsaved")).unwrap()))
+    };
+    assert!(verdict("rust-analyzer-proc-macro-srv").is_empty());
+    // A compiler that gives no source file must not pass what it cannot prove.
+    assert_refused(&verdict("compiler"), "<anon>", 1, "[CAP104]");
 }

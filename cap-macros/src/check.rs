@@ -116,12 +116,15 @@ fn locate(
     let krate = local_crate();
     let first = (krate.functions.borrow().len(), krate.adts.borrow().len());
     let is_inside = |span: Span| numbering.first(span).is_some_and(|number| number > 0);
+    // Each attribute looks through all functions, and names are much quicker to compare than spans.
+    let only_name = if let Item::Fn(function) = &item { Some(world::name_of(&function.sig.ident)) } else { None };
     let written = Parts {
         functions: krate
             .functions
             .borrow()
             .iter()
             .copied()
+            .filter(|function| only_name.as_ref().is_none_or(|name| *name == function.name))
             .filter(|function| is_inside(function.syntax.ident.span()) && is_reached(function.module, &is_inside))
             .collect(),
         adts: krate

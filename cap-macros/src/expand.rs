@@ -41,6 +41,9 @@ pub struct Numbering<'a> {
     /// The numbers by line and column, for spans that were read from the item's source file.
     #[cfg(feature = "verify")]
     positions: std::collections::HashMap<(usize, usize), usize>,
+    /// A span that is known to be in that file, which makes the question quick for others.
+    #[cfg(feature = "verify")]
+    inside: std::cell::Cell<Option<Span>>,
 }
 
 impl<'a> Numbering<'a> {
@@ -51,6 +54,8 @@ impl<'a> Numbering<'a> {
             spans: lines.into_iter().map(|token| token.span()).collect(),
             #[cfg(feature = "verify")]
             positions: request.origins.iter().enumerate().map(|(number, at)| ((at.line, at.column), number)).collect(),
+            #[cfg(feature = "verify")]
+            inside: Default::default(),
         }
     }
 
@@ -60,10 +65,21 @@ impl<'a> Numbering<'a> {
             return Some(span.start().line - 1);
         }
         #[cfg(feature = "verify")]
-        if crate::world::is_in_file(span, self.request.file.as_deref()) {
-            return self.positions.get(&(span.start().line, span.start().column)).copied();
+        if self.is_in_file(span) {
+            let start = span.start();
+            return self.positions.get(&(start.line, start.column)).copied();
         }
         None
+    }
+
+    #[cfg(feature = "verify")]
+    fn is_in_file(&self, span: Span) -> bool {
+        let is_inside = self.inside.get().is_some_and(|known| known.join(span).is_some())
+            || span.byte_range() != (0..0) && crate::world::is_in_file(span, self.request.file.as_deref());
+        if is_inside {
+            self.inside.set(Some(span));
+        }
+        is_inside
     }
 
     fn last(&self, span: Span, first: usize) -> usize {
