@@ -23,7 +23,8 @@ fn complaints(code: &str, page: &str, mark: &str) -> Vec<String> {
     cap_tests::write(&folder, &[("program", source)]);
     if before.ends_with("rust") {
         std::fs::rename(folder.join("program"), folder.join("lib.rs")).unwrap();
-        let messages = cap_tests::check(&folder, "lib.rs", &["-Adead_code"]).into_iter().map(|message| message.text);
+        let check = if source.contains("cap_runtime") { cap_tests::check_client } else { cap_tests::check };
+        let messages = check(&folder, "lib.rs", &["-Adead_code"]).into_iter().map(|message| message.text);
         return messages.filter(|text| mark == "mended" || text.starts_with("error")).collect();
     }
     let stderr = cap(&["check", folder.join("program").to_str().unwrap()]).stderr;
