@@ -8,7 +8,7 @@ pub mod prelude {
     pub use crate::boxed::Box;
     pub use crate::clone::Clone;
     pub use crate::cmp::{Eq, Ord, PartialEq, PartialOrd};
-    pub use crate::convert::{From, Into, TryFrom, TryInto};
+    pub use crate::convert::{AsMut, AsRef, From, Into, TryFrom, TryInto};
     pub use crate::default::Default;
     pub use crate::iter::{DoubleEndedIterator, ExactSizeIterator, IntoIterator, Iterator};
     pub use crate::marker::{Copy, Send, Sized, Sync};
@@ -53,8 +53,10 @@ mod intrinsics {
     /// What `write!` does with its destination, and what `format_args!` makes.
     #[foreign] pub fn write<W, R>(destination: &mut W) -> R {}
     #[trusted] pub fn arguments() -> crate::fmt::Arguments<'static> {}
+    #[trusted] pub fn show_later<'a, T>(rest: crate::fmt::Arguments<'a>, value: &'a T) -> crate::fmt::Arguments<'a> {}
     /// The coercions to a function pointer and to a `dyn` type.
     #[trusted] pub fn function_pointer<F, P>(function: F) -> P {}
+    #[foreign] pub fn box_closure<F: Fn() + 'static, P>(closure: F) -> P {}
     #[trusted] pub fn unsize<T, U>(value: &T) -> &U {}
     #[trusted] pub fn unsize_mut<T, U>(value: &mut T) -> &mut U {}
     #[trusted] pub fn unsize_box<T: 'static, U>(value: Box<T>) -> Box<U> {}
@@ -64,6 +66,13 @@ mod intrinsics {
     /// Of a sequence of cells, a proof follows the one at this index, which may be any.
     #[intrinsic] pub fn followed() -> usize {}
     #[intrinsic] pub fn is_cell<T>() -> bool {}
+    /// Whether it is an array of which a proof follows an element.
+    #[intrinsic] pub fn is_followed<T>() -> bool {}
+    #[intrinsic] pub fn is_integer<T>() -> bool {}
+    #[intrinsic] pub fn may_be_uninit<T>() -> bool {}
+    /// Notes what a `Cell` holds, which stays so until it or any other is written, or unknown code runs.
+    #[intrinsic] pub fn remember<C, T>(cell: &C, value: &T) {}
+    #[intrinsic] pub fn forget_cells() {}
     /// Whether the function that is proved takes the value out of any `ManuallyDrop`.
     #[intrinsic] pub fn empties_any() -> bool {}
     /// A pointer to the value in a `MaybeUninit`. Writing through it fills that, and moving out empties it.
@@ -159,6 +168,20 @@ mod intrinsics {
         #[trusted] pub fn rotate_left(self, distance: u32) -> T {}
         #[trusted] pub fn rotate_right(self, distance: u32) -> T {}
         #[trusted] pub fn swap_bytes(self) -> T {}
+        pub fn pow(self, exponent: u32) -> T {
+            if exponent == 0 { narrow(1) }
+            else if exponent == 1 { self }
+            else if exponent == 2 { self * self }
+            else if exponent == 3 { self * self * self }
+            else { assert!(exact(self) == 2 && exponent < bits::<T>() - (exact(least::<T>()) < 0) as u32); narrow::<T>(1) << exponent }
+        }
+        pub fn next_power_of_two(self) -> T {
+            assert!(exact(self) <= exact(greatest::<T>()) / 2 + 1);
+            let power = arbitrary::<T>();
+            grant(self <= power && exact(power) > 0 && (exact(power) == 1 || exact(power) < 2 * exact(self)));
+            power
+        }
+        pub fn midpoint(self, other: T) -> T { narrow((exact(self) + exact(other)) / 2) }
         pub fn max_value() -> T { greatest() }
         pub fn min_value() -> T { least() }
     }
@@ -168,6 +191,30 @@ mod intrinsics {
     impl u32 { pub fn abs_diff(self, other: u32) -> u32 { self.max(other) - self.min(other) } }
     impl u64 { pub fn abs_diff(self, other: u64) -> u64 { self.max(other) - self.min(other) } }
     impl usize { pub fn abs_diff(self, other: usize) -> usize { self.max(other) - self.min(other) } }
+
+    impl i8 { pub fn unsigned_abs(self) -> u8 { narrow(if self < 0 { -exact(self) } else { exact(self) }) } }
+    impl i16 { pub fn unsigned_abs(self) -> u16 { narrow(if self < 0 { -exact(self) } else { exact(self) }) } }
+    impl i32 { pub fn unsigned_abs(self) -> u32 { narrow(if self < 0 { -exact(self) } else { exact(self) }) } }
+    impl i64 { pub fn unsigned_abs(self) -> u64 { narrow(if self < 0 { -exact(self) } else { exact(self) }) } }
+    impl isize { pub fn unsigned_abs(self) -> usize { narrow(if self < 0 { -exact(self) } else { exact(self) }) } }
+    impl u16 {
+        #[trusted] pub fn to_le_bytes(self) -> [u8; 2] {}
+        #[trusted] pub fn from_le_bytes(bytes: [u8; 2]) -> Self {}
+        #[trusted] pub fn to_be_bytes(self) -> [u8; 2] {}
+        #[trusted] pub fn from_be_bytes(bytes: [u8; 2]) -> Self {}
+    }
+    impl u32 {
+        #[trusted] pub fn to_le_bytes(self) -> [u8; 4] {}
+        #[trusted] pub fn from_le_bytes(bytes: [u8; 4]) -> Self {}
+        #[trusted] pub fn to_be_bytes(self) -> [u8; 4] {}
+        #[trusted] pub fn from_be_bytes(bytes: [u8; 4]) -> Self {}
+    }
+    impl u64 {
+        #[trusted] pub fn to_le_bytes(self) -> [u8; 8] {}
+        #[trusted] pub fn from_le_bytes(bytes: [u8; 8]) -> Self {}
+        #[trusted] pub fn to_be_bytes(self) -> [u8; 8] {}
+        #[trusted] pub fn from_be_bytes(bytes: [u8; 8]) -> Self {}
+    }
 
     impl bool {
         pub fn then<T, F: FnOnce() -> T>(self, make: F) -> Option<T> { if self { Some(make()) } else { None } }
@@ -226,7 +273,7 @@ pub mod clone {
 }
 
 pub mod cmp {
-    use crate::intrinsics::Integer;
+    use crate::intrinsics::is_integer;
 
     #[everywhere] pub trait PartialEq<R> { fn eq(&self, other: &R) -> bool; fn ne(&self, other: &R) -> bool; }
     pub trait Eq: PartialEq {}
@@ -247,8 +294,18 @@ pub mod cmp {
     #[derive(Clone, Copy, PartialEq)]
     pub enum Ordering { Less = -1, Equal = 0, Greater = 1 }
 
-    pub fn min<T: Integer>(left: T, right: T) -> T { left.min(right) }
-    pub fn max<T: Integer>(left: T, right: T) -> T { left.max(right) }
+    impl Ordering {
+        pub fn is_lt(self) -> bool { self == Ordering::Less }
+        pub fn is_le(self) -> bool { self != Ordering::Greater }
+        pub fn is_eq(self) -> bool { self == Ordering::Equal }
+        pub fn is_ge(self) -> bool { self != Ordering::Less }
+        pub fn is_gt(self) -> bool { self == Ordering::Greater }
+        pub fn reverse(self) -> Self { if self.is_lt() { Ordering::Greater } else if self.is_gt() { Ordering::Less } else { self } }
+        pub fn then(self, other: Self) -> Self { if self.is_eq() { other } else { self } }
+    }
+
+    pub fn min<T: Ord>(left: T, right: T) -> T { if is_integer::<T>() { if right < left { right } else { left } } else { Ord::min(left, right) } }
+    pub fn max<T: Ord>(left: T, right: T) -> T { if is_integer::<T>() { if right < left { left } else { right } } else { Ord::max(left, right) } }
 }
 
 pub mod convert {
@@ -259,12 +316,17 @@ pub mod convert {
 
     pub trait From<T> { fn from(value: T) -> Self; }
     pub trait Into<T> { fn into(self) -> T; }
+    pub trait AsRef<T> { fn as_ref(&self) -> &T; }
+    pub trait AsMut<T> { fn as_mut(&mut self) -> &mut T; }
     pub trait TryFrom<T> { fn try_from(value: T) -> Result<Self, TryFromIntError>; }
     pub trait TryInto<T> { fn try_into(self) -> Result<T, TryFromIntError>; }
 
     impl<T: Integer, U: Integer> TryFrom<U> for T { fn try_from(value: U) -> Result<T, TryFromIntError> { checked(exact(value)).ok_or(arbitrary()) } }
     impl<T: Integer, U: Integer> TryInto<U> for T { fn try_into(self) -> Result<U, TryFromIntError> { checked(exact(self)).ok_or(arbitrary()) } }
     impl<T: Integer, U: Integer> From<U> for T { fn from(value: U) -> T { narrow(exact(value)) } }
+    impl<T> AsRef<T> for Box<T> { fn as_ref(&self) -> &T { &**self } }
+    impl<T> AsMut<T> for Box<T> { fn as_mut(&mut self) -> &mut T { &mut **self } }
+    impl<T> AsRef<T> for crate::sync::Arc<T> { fn as_ref(&self) -> &T { &**self } }
     impl<T: Integer> From<bool> for T { fn from(value: bool) -> T { value as T } }
     impl<T: Integer, U: Integer> Into<U> for T { fn into(self) -> U { narrow(exact(self)) } }
 }

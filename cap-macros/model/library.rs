@@ -57,6 +57,7 @@ pub mod sync {
         }
 
         impl<T: Default> Default for Atomic<T> { fn default() -> Self { Atomic::new(T::default()) } }
+        impl<T> From<T> for Atomic<T> { fn from(value: T) -> Self { Atomic::new(value) } }
     }
 
     use crate::intrinsics::View;
@@ -176,6 +177,42 @@ pub mod sync {
     impl<T: Default> Default for Arc<T> { fn default() -> Self { Arc::new(T::default()) } }
     impl<T> From<T> for Arc<T> { fn from(value: T) -> Self { Arc::new(value) } }
 
+    #[opaque] pub struct Barrier;
+    #[opaque] pub struct Once;
+    #[opaque] pub struct OnceLock<T>;
+
+    impl Barrier { #[trusted] pub fn new(threads: usize) -> Self {} }
+
+    impl Once {
+        #[trusted] pub fn new() -> Self {}
+        #[foreign] pub fn call_once<F: FnOnce()>(&self, work: F) {}
+    }
+
+    impl<T> OnceLock<T> {
+        #[trusted] pub fn new() -> Self {}
+        #[trusted] pub fn get(&self) -> Option<&T> {}
+        #[trusted] pub fn set(&self, value: T) -> Result<(), T> {}
+        #[foreign] pub fn get_or_init<F: FnOnce() -> T>(&self, make: F) -> &T {}
+    }
+
+    pub mod mpsc {
+        #[opaque] pub struct Sender<T>;
+        #[opaque] pub struct Receiver<T>;
+        pub struct SendError<T>(pub T);
+        #[derive(Clone, Copy, PartialEq)] pub struct RecvError;
+
+        #[trusted] pub fn channel<T>() -> (Sender<T>, Receiver<T>) {}
+
+        impl<T> Sender<T> { #[foreign] pub fn send(&self, value: T) -> Result<(), SendError<T>> {} }
+        impl<T> Clone for Sender<T> { #[trusted] fn clone(&self) -> Self {} }
+        impl<T> IntoIterator for Receiver<T> { type Item = T; type IntoIter = crate::iter::Iter<'any, T>; }
+
+        impl<T> Receiver<T> {
+            #[trusted] pub fn recv(&self) -> Result<T, RecvError> {}
+            #[trusted] pub fn iter(&self) -> crate::iter::Iter<'_, T> {}
+        }
+    }
+
     #[opaque] pub struct Weak<T>;
 
     impl<T> Weak<T> {
@@ -278,6 +315,7 @@ pub mod time {
         #[trusted] pub fn from_millis(count: u64) -> Self {}
         #[trusted] pub fn from_micros(count: u64) -> Self {}
         #[trusted] pub fn from_nanos(count: u64) -> Self {}
+        pub const ZERO: Duration = Duration::from_nanos(0);
     }
 
     #[opaque] #[derive(Clone, Copy)] pub struct Instant;

@@ -10,7 +10,7 @@ pub mod boxed {
 }
 
 pub mod cell {
-    use crate::intrinsics::retype;
+    use crate::intrinsics::{forget_cells, is_copy, remember, retype};
 
     pub struct UnsafeCell<T> { value: T }
 
@@ -28,8 +28,22 @@ pub mod cell {
 
     impl<T> Cell<T> {
         #[trusted] pub fn new(value: T) -> Self {}
-        #[trusted] pub fn get(&self) -> T {}
-        #[trusted] pub fn replace(&self, value: T) -> T {}
+        #[trusted] fn content(&self) -> T {}
+        #[trusted] fn exchange(&self, value: T) -> T {}
+        pub fn get(&self) -> T { let value = self.content(); remember(self, &value); value }
+        pub fn replace(&self, value: T) -> T {
+            if is_copy::<T>() {
+                let old = self.get();
+                self.exchange(value);
+                forget_cells();
+                remember(self, &value);
+                old
+            } else {
+                let old = self.exchange(value);
+                forget_cells();
+                old
+            }
+        }
         #[trusted] pub fn into_inner(self) -> T {}
         #[trusted] pub fn get_mut(&mut self) -> &mut T {}
         pub fn set(&self, value: T) { self.replace(value); }
@@ -39,6 +53,26 @@ pub mod cell {
     }
 
     impl<T: Default> Default for Cell<T> { fn default() -> Self { Cell::new(T::default()) } }
+
+    /// A borrow that conflicts with another panics inside the library, which is not ruled out.
+    #[opaque] pub struct RefCell<T>;
+    pub struct Ref<'a, T> { cell: &'a RefCell<T>, view: crate::intrinsics::View<T> }
+    #[invariant(own(*data))] pub struct RefMut<'a, T> { cell: &'a RefCell<T>, data: *mut T }
+
+    impl<T> RefCell<T> {
+        #[trusted] pub fn new(value: T) -> Self {}
+        #[trusted] pub fn into_inner(self) -> T {}
+        #[trusted] pub fn get_mut(&mut self) -> &mut T {}
+        #[foreign] pub fn replace(&self, value: T) -> T {}
+        #[foreign] pub fn take(&self) -> T {}
+        #[foreign] pub fn borrow(&self) -> Ref<'_, T> {}
+        #[foreign] pub fn borrow_mut(&self) -> RefMut<'_, T> {}
+    }
+
+    impl<T> crate::ops::Deref for Ref<'_, T> { type Target = T; fn deref(&self) -> &T { self.view.get() } }
+    impl<T> crate::ops::Deref for RefMut<'_, T> { type Target = T; fn deref(&self) -> &T { &*self.data } }
+    impl<T> crate::ops::DerefMut for RefMut<'_, T> { fn deref_mut(&mut self) -> &mut T { &mut *self.data } }
+    impl<T> Drop for RefMut<'_, T> { #[trusted] fn drop(&mut self) {} }
 
     pub mod guarded {
         /// A `Cell` that its struct's annotations name. It needs permission, like any `UnsafeCell`.
@@ -63,7 +97,8 @@ pub mod mem {
     use crate::intrinsics::{arbitrary, content, demand, duplicate, empties_any, is_copy, overwrite};
 
     pub fn drop<T>(value: T) {}
-    #[trusted] pub fn size_of<T>() -> usize {}
+    #[trusted] fn some_size() -> usize {}
+    pub fn size_of<T>() -> usize { if crate::intrinsics::is_integer::<T>() { crate::intrinsics::bits::<T>() as usize / 8 } else { some_size() } }
     #[trusted] #[ensures(result > 0)] pub fn align_of<T>() -> usize {}
     #[trusted] pub fn needs_drop<T>() -> bool {}
     #[intrinsic] pub fn forget<T>(value: T) {}
@@ -112,7 +147,7 @@ pub mod mem {
         pub fn new(value: T) -> Self { MaybeUninit { value, full: true } }
         pub fn uninit() -> Self { MaybeUninit { value: arbitrary(), full: false } }
         pub fn write(&mut self, value: T) -> &mut T { overwrite(self, MaybeUninit::new(value)); self.assume_init_mut() }
-        pub unsafe fn assume_init(self) -> T { demand(self.full); duplicate(&self.value) }
+        pub unsafe fn assume_init(self) -> T { demand(self.full || crate::intrinsics::may_be_uninit::<T>()); duplicate(&self.value) }
         pub unsafe fn assume_init_ref(&self) -> &T { demand(self.full); let lent = &*(&raw const *self); &lent.value }
         pub fn as_ptr(&self) -> *const T { content(&raw const *self) }
         pub fn as_mut_ptr(&mut self) -> *mut T { content(&raw const *self).cast_mut() }

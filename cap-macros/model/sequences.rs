@@ -48,6 +48,9 @@ pub mod slice {
         pub fn clone_from_slice(&mut self, source: &Self) { self.copy_from_slice(source) }
         #[trusted] pub fn iter(&self) -> Iter<'_, T> {}
         #[trusted] pub fn iter_mut(&mut self) -> IterMut<'_, T> {}
+        #[trusted] fn parts(&self) -> crate::iter::Iter<'_, &Self> {}
+        pub fn windows(&self, len: usize) -> crate::iter::Iter<'_, &Self> { assert!(len > 0); self.parts() }
+        pub fn chunks(&self, len: usize) -> crate::iter::Iter<'_, &Self> { self.windows(len) }
         #[foreign] pub fn contains(&self, value: &T) -> bool {}
         #[foreign] pub fn fill(&mut self, value: T) {}
         #[foreign] pub fn sort(&mut self) {}
@@ -57,14 +60,14 @@ pub mod slice {
         #[foreign] #[ensures(result.len() == self.len)] pub fn to_vec(&self) -> Vec<T> {}
     }
 
-    /// `[T; N]`. One of cells holds the element that a proof follows.
+    /// `[T; N]`. One of cells or of `MaybeUninit`s holds the element that a proof follows.
     #[opaque] #[derive(Clone, Copy)] pub struct Array<T, const N: usize>;
 
     impl<T, const N: usize> Array<T, N> {
         #[trusted] #[ensures(result.len == N)] fn view(&self) -> &Slice<T> {}
         #[trusted] #[ensures(result.len == N)] fn view_mut(&mut self) -> &mut Slice<T> {}
         pub fn len(&self) -> usize { N }
-        // Only an array of cells is indexed without its slice.
+        // Only such an array is indexed without its slice.
         pub fn index(&self, index: usize) -> &T { assert!(index < N); element(self, index) }
         pub fn index_mut(&mut self, index: usize) -> &mut T { assert!(index < N); element_mut(self, index) }
         #[foreign] pub fn map<F: FnMut(T) -> U, U>(self, change: F) -> Array<U, N> {}
@@ -82,10 +85,10 @@ pub mod slice {
 }
 
 pub mod array {
-    use crate::intrinsics::{arbitrary, followed, is_cell, retype, store};
+    use crate::intrinsics::{arbitrary, followed, is_followed, retype, store};
 
     pub fn from_fn<T, const N: usize, F: FnMut(usize) -> T>(make: F) -> [T; N] {
-        if is_cell::<T>() {
+        if is_followed::<[T; N]>() {
             if N == 0 { return arbitrary(); }
             let at = if followed() < N { followed() } else { 0 };
             for index in 0..at { crate::mem::forget(make(index)); }
@@ -128,7 +131,16 @@ pub mod vec {
         #[trusted] #[ensures(result >= self.len())] pub fn capacity(&self) -> usize {}
         #[foreign] #[ensures(self.len() == at && result.len() == old(self.len()) - at)] fn tail(&mut self, at: usize) -> Self {}
 
-        pub fn drain(&mut self, all: crate::ops::RangeFull) -> crate::iter::Iter<'any, T> { self.clear(); crate::iter::empty() }
+        #[trusted] fn drained(&self) -> crate::iter::Iter<'_, T> {}
+        /// The rest is lost too if the iterator is leaked, so only a bound is known of the length.
+        pub fn drain(&mut self, start: usize, end: Option<usize>) -> crate::iter::Iter<'_, T> {
+            let end = end.unwrap_or(self.len());
+            assert!(start <= end && end <= self.len());
+            let kept = crate::intrinsics::arbitrary::<usize>();
+            crate::intrinsics::grant(start <= kept && kept <= self.len() - (end - start));
+            self.truncate(kept);
+            self.drained()
+        }
         pub fn insert(&mut self, index: usize, value: T) { assert!(index <= self.len()); self.push(value) }
         pub fn split_off(&mut self, at: usize) -> Self { assert!(at <= self.len()); self.tail(at) }
         pub fn remove(&mut self, index: usize) -> T { assert!(index < self.len()); self.pop().unwrap() }
@@ -151,59 +163,4 @@ pub mod vec {
     /// `vec![value; len]`, and `vec![..]` of the elements of an array.
     #[foreign] #[ensures(result.len() == len)] pub fn from_elem<T>(value: T, len: usize) -> Vec<T> {}
     #[trusted] #[ensures(result.len() == N)] pub fn from_array<T, const N: usize>(elements: [T; N]) -> Vec<T> {}
-}
-
-pub mod collections {
-    use crate::slice::Slice;
-
-    pub mod vec_deque { pub use super::VecDeque; }
-
-    #[opaque] pub struct VecDeque<T> { items: Slice<T> }
-
-    impl<T> VecDeque<T> {
-        #[trusted] #[ensures(result.len() == 0)] pub fn new() -> Self {}
-        #[foreign] #[ensures(result.len() == 0)] pub fn with_capacity(capacity: usize) -> Self {}
-        #[foreign] #[ensures(self.len() == old(self.len()) + 1)] pub fn push_back(&mut self, value: T) {}
-        #[foreign] #[ensures(self.len() == 0)] pub fn clear(&mut self) {}
-        #[trusted]
-        #[ensures(result.is_some() == (old(self.len()) > 0) && self.len() == (old(self.len()) - 1).max(0))]
-        pub fn pop_back(&mut self) -> Option<T> {}
-        #[foreign] #[ensures(self.len() == old(self.len()).min(len))] pub fn truncate(&mut self, len: usize) {}
-        #[foreign] #[ensures(self.len() == len)] pub fn resize(&mut self, len: usize, value: T) {}
-        #[foreign] #[ensures(self.len() == old(self.len()))] pub fn reserve(&mut self, more: usize) {}
-        #[foreign] #[ensures(self.len() == old(self.len()))] pub fn shrink_to_fit(&mut self) {}
-        #[foreign] #[ensures(self.len() <= old(self.len()))] pub fn retain<F: FnMut(&T) -> bool>(&mut self, test: F) {}
-        #[foreign] #[ensures(self.len() >= old(self.len()))] pub fn extend<I>(&mut self, more: I) {}
-        #[foreign]
-        #[ensures(self.len() == old(self.len()) + old(other.len()) && other.len() == 0)]
-        pub fn append(&mut self, other: &mut Self) {}
-        #[trusted] #[ensures(result >= self.len())] pub fn capacity(&self) -> usize {}
-        #[foreign] #[ensures(self.len() == at && result.len() == old(self.len()) - at)] fn tail(&mut self, at: usize) -> Self {}
-
-        pub fn drain(&mut self, all: crate::ops::RangeFull) -> crate::iter::Iter<'any, T> { self.clear(); crate::iter::empty() }
-        pub fn insert(&mut self, index: usize, value: T) { assert!(index <= self.len()); self.push_back(value) }
-        pub fn split_off(&mut self, at: usize) -> Self { assert!(at <= self.len()); self.tail(at) }
-        pub fn remove(&mut self, index: usize) -> Option<T> { if index < self.len() { self.pop_back() } else { None } }
-        pub fn push_front(&mut self, value: T) { self.push_back(value) }
-        pub fn pop_front(&mut self) -> Option<T> { self.pop_back() }
-        pub fn len(&self) -> usize { self.items.len() }
-        pub fn is_empty(&self) -> bool { self.items.is_empty() }
-        pub fn get(&self, index: usize) -> Option<&T> { self.items.get(index) }
-        pub fn get_mut(&mut self, index: usize) -> Option<&mut T> { self.items.get_mut(index) }
-        pub fn front(&self) -> Option<&T> { self.get(0) }
-        pub fn front_mut(&mut self) -> Option<&mut T> { self.get_mut(0) }
-        pub fn back(&self) -> Option<&T> { self.get(0) }
-        pub fn back_mut(&mut self) -> Option<&mut T> { self.get_mut(0) }
-        pub fn swap(&mut self, first: usize, second: usize) { self.items.swap(first, second) }
-        pub fn contains(&self, value: &T) -> bool { self.items.contains(value) }
-        pub fn iter(&self) -> crate::slice::Iter<'_, T> { self.items.iter() }
-        pub fn iter_mut(&mut self) -> crate::slice::IterMut<'_, T> { self.items.iter_mut() }
-    }
-
-    impl<T> Clone for VecDeque<T> { #[foreign] #[ensures(result.len() == self.len())] fn clone(&self) -> Self {} }
-    impl<T> Default for VecDeque<T> { fn default() -> Self { VecDeque::new() } }
-    impl<T> IntoIterator for VecDeque<T> { type Item = T; type IntoIter = crate::iter::Iter<'any, T>; }
-    impl<T> IntoIterator for &VecDeque<T> { type Item = &'any T; type IntoIter = crate::slice::Iter<'any, T>; }
-    impl<T> IntoIterator for &mut VecDeque<T> { type Item = &'any mut T; type IntoIter = crate::slice::IterMut<'any, T>; }
-    impl<T> crate::iter::FromIterator for VecDeque<T> { type Element = T; }
 }

@@ -45,6 +45,9 @@ pub mod fmt {
 pub mod string {
     #[opaque] #[derive(Clone)] pub struct String;
 
+    /// Stands for every error of `parse`.
+    #[opaque] pub struct ParseError;
+
     pub trait ToString { fn to_string(&self) -> String; }
 
     impl<T: crate::fmt::Display> ToString for T {}
@@ -54,6 +57,7 @@ pub mod string {
         #[trusted] pub fn len(&self) -> usize {}
         #[trusted] pub fn is_empty(&self) -> bool {}
         #[trusted] pub fn as_str(&self) -> &str {}
+        #[foreign] pub fn with_capacity(capacity: usize) -> Self {}
     }
 
     impl crate::ops::Deref for String { type Target = str; #[trusted] fn deref(&self) -> &str {} }
@@ -70,5 +74,7 @@ pub mod string {
         #[trusted] pub fn chars(&self) -> crate::iter::Iter<'_, char> {}
         #[trusted] pub fn lines(&self) -> crate::iter::Iter<'_, &str> {}
         #[trusted] pub fn split_whitespace(&self) -> crate::iter::Iter<'_, &str> {}
+        #[foreign] pub fn split<P>(&self, pattern: P) -> crate::iter::Iter<'_, &str> {}
+        #[foreign] pub fn parse<T>(&self) -> Result<T, ParseError> {}
     }
 }

@@ -171,7 +171,20 @@ impl Names {
             CrateKind::Dependency => vec![String::new(), home.krate.name.clone()],
             CrateKind::Model
                 if home.name.as_deref().is_some_and(|module| {
-                    ["boxed", "vec", "string", "sync", "thread", "process", "collections", "time"].contains(&module)
+                    [
+                        "boxed",
+                        "vec",
+                        "string",
+                        "sync",
+                        "thread",
+                        "process",
+                        "collections",
+                        "time",
+                        "rc",
+                        "mpsc",
+                        "panic",
+                    ]
+                    .contains(&module)
                 }) =>
             {
                 return self.allocating(home, name);
@@ -194,7 +207,7 @@ impl Names {
     fn allocating(&self, home: &'static Module, name: &str) -> Option<TokenStream> {
         let declares = |item: &&syn::Item| matches!(item, syn::Item::ExternCrate(item) if item.ident == "alloc");
         let has_alloc = self.0.krate.root().items.iter().any(declares)
-            && ["Box", "Vec", "VecDeque", "String", "Arc", "Weak"].contains(&name);
+            && ["Box", "Vec", "VecDeque", "String", "Arc", "Weak", "Rc", "BTreeMap", "BTreeSet"].contains(&name);
         (has_alloc || !invocation().may_lack_std()).then(|| {
             path(
                 &[vec![String::new(), if has_alloc { "alloc" } else { "std" }.into()], home.path(), vec![name.into()]]
@@ -219,9 +232,18 @@ impl Names {
             Ty::Adt(adt, _) if adt.is("Slice") || adt.is("Array") => quote!([#(#parts);*]),
             // These stand for more than one real type.
             Ty::Adt(adt, _)
-                if ["TryFromIntError", "Payload", "Iter", "Entries", "NamedEntries"]
-                    .iter()
-                    .any(|name| adt.is(name)) =>
+                if [
+                    "TryFromIntError",
+                    "Payload",
+                    "Iter",
+                    "Entries",
+                    "NamedEntries",
+                    "Hasher",
+                    "MapEntry",
+                    "ParseError",
+                ]
+                .iter()
+                .any(|name| adt.is(name)) =>
             {
                 quote!(_)
             }

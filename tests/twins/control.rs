@@ -184,3 +184,11 @@ fn retried(pair: (u8, u8)) -> u8 {
         _ => runs,
     }
 }
+
+// case: alternatives that bind names, and patterns of text
+#[ensures(result == match outcome { Ok(x) => x, Err(x) => x })]
+fn either(outcome: Result<u8, u8>, word: &str) -> u8 {
+    let (Ok(x) | Err(x)) = outcome;
+    match word { "same" => x, _ => x }
+    //~ CAP201 x, => 0,
+}

@@ -84,6 +84,8 @@ fn built() -> Vec<u8> {
     //~ CAP205 insert(5 => insert(6
     all.swap_remove(5);
     //~ CAP205 (5) => (6)
+    all.drain(5..);
+    //~ CAP205 5.. => 6..
     let tail = all.split_off(3);
     assert!(tail.len() == 2 && tail.clone().len() == 2 && all[1..].len() == 2 && all[..=2].len() == 3);
     //~ CAP205 ..=2 => ..=3
@@ -114,8 +116,8 @@ fn tally(counts: &mut HashMap<String, u32>, word: &str) -> u32 {
     counts.insert(word.to_string(), seen.saturating_add(1));
     //~ CAP204 seen.saturating_add(1) => seen + 1
     if counts.contains_key("all") { return 0 }
-    //~ CAP105 counts.contains_key("all") => counts.get("all").unwrap().pow(2) > 0
-    //~ CAP105 counts.contains_key("all") => counts.len() + 1 > 0 
+    //~ CAP105 counts.contains_key("all") => counts.remove_entry("all").unwrap().1 > 0
+    //~ CAP105 counts.contains_key("all") => counts.capacity() + 1 > 0
     let mut fresh: HashMap<u8, u8> = HashMap::new();
     fresh.clear();
     seen
@@ -126,4 +128,23 @@ fn unknown_methods_may_write(all: &mut Vec<u8>, text: &mut String) -> u8 {
     //~ CAP205 text.push_str("more") => all.dedup() @ all[1]
     //~ CAP113 text.push_str("more") => unsafe { all.set_len(0) }
     all[1]
+}
+
+// case: a closure knows the numbers that it captures
+#[requires(parts > 0)]
+//~ CAP204 parts > 0 => parts >= 0 @ x / parts
+fn shares(all: &[u8], parts: u8) -> Vec<u8> {
+    all.iter().map(|x| x / parts).collect()
+    //~ CAP204 x / parts => x + parts
+}
+
+// case: maps, channels and cells of the library
+#[verify]
+fn containers(words: &str, lines: std::sync::mpsc::Receiver<String>, log: &std::cell::RefCell<Vec<u8>>) -> u32 {
+    let mut counts = HashMap::new();
+    for word in words.split(',') { *counts.entry(word.len()).or_insert(0u32) ^= 1 }
+    //~ CAP204 ^= => +=
+    for line in lines { log.borrow_mut().push(line.parse().unwrap_or(0)) }
+    counts.reserve(4);
+    counts.get(&1).copied().unwrap_or(0)
 }

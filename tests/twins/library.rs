@@ -61,3 +61,24 @@ fn waits(limit: Duration, x: u8) -> u8 {
     if (1..=9).contains(&x) || (10..20).contains(&x) { x - 1 } else { core::u8::MAX }
     //~ CAP204 1..=9 => 0..=9
 }
+
+// case: a Cell keeps its value until something could change it
+fn unknown(_cell: &std::cell::Cell<u8>) {}
+#[verify]
+fn count(cell: &std::cell::Cell<u8>, other: &std::cell::Cell<u8>) {
+    if cell.get() < 9 {
+        other.get();
+        //~ CAP204 other.get() => other.set(255) @ cell.set
+        //~ CAP204 other.get() => unknown(other) @ cell.set
+        //~ CAP204 other.get() => for _ in 0..2 { other.update(|x| x | 1) } @ cell.set
+        cell.set(cell.get() + 1);
+        assert!(cell.get() <= 9);
+    }
+}
+#[verify]
+fn replaced(cell: &mut std::cell::Cell<u8>) {
+    cell.set(1);
+    assert!(cell.get() == 1);
+    //~ CAP205 assert! => *cell = std::cell::Cell::new(2); assert!
+    //~ CAP205 assert! => *cell.get_mut() = 2; assert!
+}

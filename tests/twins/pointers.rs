@@ -123,3 +123,22 @@ enum State { Idle = 1, Busy, Done = 7 }
 //~ CAP202 == 7 => == 3 @ transmute
 #[ensures(result as u8 == stored && result != State::Idle)]
 fn decode(stored: u8) -> State { unsafe { mem::transmute(stored) } }
+
+// case: a value is not stolen from a lock that is never unlocked
+#[verify]
+fn steal<T>(lock: &std::sync::Mutex<Box<T>>, new: Box<T>) -> Box<T> {
+    let mut guard = lock.lock().unwrap();
+    let old = mem::replace(&mut *guard, new);
+    //~ CAP207 mem::replace(&mut *guard, new) => unsafe { ptr::read(&*guard) } @ old // taken
+    mem::forget(guard);
+    old // taken
+}
+
+// case: what is formatted later keeps its loan
+#[requires(boxed(text))]
+unsafe fn later(text: *mut String) {
+    let borrowed = unsafe { &*text };
+    let message = format_args!("{borrowed}");
+    println!("{message}");
+    //~ CAP217 println! => drop(unsafe { Box::from_raw(text) }); println!
+}

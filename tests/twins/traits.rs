@@ -120,3 +120,11 @@ fn uses(list: &mut std::collections::LinkedList<u8>, x: u32) -> u32 {
     //~ CAP202 9 => 10
     100 / std::process::id() + x.leading_ones()
 }
+
+// case: closures in a Box, and the arguments of a bound
+#[verify]
+fn later(jobs: &mut Vec<Box<dyn Fn(u8) -> u8 + Send>>, name: impl AsRef<str>) -> usize {
+    jobs.push(Box::new(move |x| x / 2));
+    //~ CAP204 x / 2 => x * 2
+    name.as_ref().len()
+}

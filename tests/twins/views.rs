@@ -161,3 +161,32 @@ fn aliased(cells: &mut [UnsafeCell<u8>; 4], first: usize, second: usize) {
     assert!(unsafe { *one } <= u8::MAX);
     //~ CAP205 <= u8::MAX => == 1
 }
+
+// case: an array of MaybeUninit
+#[invariant(len <= N && forall(|k: usize| k < len ==> init(items[k])))]
+struct Stack<T, const N: usize> { len: usize, items: [MaybeUninit<T>; N] }
+#[verify]
+impl<T, const N: usize> Stack<T, N> {
+    fn new() -> Self { Stack { len: 0, items: unsafe { MaybeUninit::uninit().assume_init() } } }
+    //~ CAP212 len: 0 => len: N
+    fn push(&mut self, item: T) {
+        if self.len < N { self.items[self.len].write(item); self.len += 1 }
+        //~ CAP201 self.items[self.len] => self.items[0]
+    }
+    fn pop(&mut self) -> Option<T> {
+        self.len = self.len.checked_sub(1)?;
+        Some(unsafe { self.items[self.len].assume_init_read() })
+        //~ CAP201 self.items[self.len] => self.items[0]
+    }
+    fn get(&self, at: usize) -> Option<&T> { (at < self.len).then(|| unsafe { self.items[at].assume_init_ref() }) }
+    //~ CAP202 self.len => N
+}
+#[verify]
+impl<T, const N: usize> Drop for Stack<T, N> {
+    fn drop(&mut self) {
+        let len = self.len;
+        #[invariant(forall(|k: usize| at <= k && k < len ==> init(self.items[k])))]
+        for at in 0..len { unsafe { self.items[at].assume_init_drop() } }
+        //~ CAP202 0..len => 0..N
+    }
+}

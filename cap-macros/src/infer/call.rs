@@ -36,7 +36,7 @@ impl Inference {
         Ok(Expr { kind: Kind::CallValue(Box::new(callee), arguments, inputs, output.clone()), ty: output, span })
     }
 
-    fn callable(&self, ty: &Ty) -> Option<(Vec<Ty>, Ty)> {
+    pub(super) fn callable(&self, ty: &Ty) -> Option<(Vec<Ty>, Ty)> {
         match self.table.resolve(ty) {
             Ty::Closure(label) => self
                 .closures
@@ -89,6 +89,19 @@ impl Inference {
                     (None, None) => continue,
                 };
                 let receiver = if let Some(mutable) = borrow { self.borrow(receiver, mutable) } else { receiver };
+                if let (true, Some(syn::Expr::Range(range))) =
+                    (name == "drain" && instance.function.module.is_model(), call.args.first())
+                {
+                    let drained = self.apply(
+                        instance,
+                        Some(receiver),
+                        super::sequence::ends(range, span).iter().collect(),
+                        None,
+                        span,
+                    );
+                    self.guesses.retain(|(at, _)| at.byte_range() != span.byte_range());
+                    return drained;
+                }
                 // Only the result says what a chain is collected into.
                 let expected = expected.filter(|_| ["collect", "sum", "product"].contains(&name.as_str()));
                 return self.apply(instance, Some(receiver), call.args.iter().collect(), expected, span);
@@ -173,7 +186,23 @@ impl Inference {
                 .filter(|bound| bound.ty == *input)
                 .find_map(|bound| bound.call.as_ref());
             let Some((takes, gives)) = call else {
-                arguments.push(self.coerced(syntax, &ty)?);
+                // The model leaves out the bound that would say which integer this is, and its value is not used.
+                let is_free = |part: &Ty| {
+                    matches!(part, Ty::Param(_))
+                        && signature
+                            .inputs
+                            .iter()
+                            .chain([&signature.output])
+                            .filter(|other| other.mentions(&|inner| inner == part))
+                            .count()
+                            == 1
+                };
+                let is_ignored = instance.function.module.is_model() && input.mentions(&is_free) && is_literal(syntax);
+                arguments.push(if is_ignored {
+                    self.unwitnessed(|this| this.coerced(syntax, &ty))?
+                } else {
+                    self.coerced(syntax, &ty)?
+                });
                 continue;
             };
             let takes: Vec<_> = takes.iter().map(|ty| ty.substitute(&substitution)).collect();
@@ -192,8 +221,10 @@ impl Inference {
             let base = self.table.resolve(&base.substitute(substitution));
             let is_open = matches!(base, Ty::Unknown(_));
             let found = base.associated(name, &self.generics).erased();
-            // An iterator's items are known only as its projection, but a collection that is not in the model says nothing.
-            if !is_open && (name != "Element" || !matches!(found, Ty::Projection(..))) {
+            // Items may be known only as a projection, but a collection that is not in the model says nothing.
+            if !is_open
+                && (["Item", "Output", "Target"].contains(&name.as_str()) || !matches!(found, Ty::Projection(..)))
+            {
                 self.table.attempt(|table| table.unify(&found, &value.substitute(substitution)).then_some(()));
             }
             is_open
@@ -205,6 +236,16 @@ impl Inference {
         let Owner::Trait(of) = instance.function.owner else { return Ok(()) };
         let actual =
             self.table.resolve(&Ty::Tuple(instance.types[..instance.function.signature()?.inherited].to_vec()));
+        let bounds: Vec<_> = self
+            .generics
+            .bindings
+            .iter()
+            .filter(|(ty, name, _)| *ty == actual.arguments()[0] && *name == of.name)
+            .collect();
+        if let [(_, _, arguments)] = bounds[..] {
+            let open = Ty::Tuple(actual.arguments()[1..].to_vec());
+            self.table.attempt(|table| table.unify(&open, arguments).then_some(()));
+        }
         let (before, mut fitting) = (self.table.clone(), Vec::new());
         for block in impls_near(&actual.arguments()[0], Some(of)) {
             let Some((header, (_, arguments))) =
@@ -285,4 +326,15 @@ fn range_test(call: &syn::ExprMethodCall) -> Option<syn::Expr> {
     let is_closed = matches!(range.limits, syn::RangeLimits::Closed(_));
     (call.method == "contains" && is_closed && [start, end, value].into_iter().all(|part| is_plain(part)))
         .then(|| syn::parse_quote_spanned!(call.method.span()=> ((#start) <= #value) & (#value <= (#end))))
+}
+
+/// Whether it is a literal, or a range of literals or a reference to one.
+pub(super) fn is_literal(syntax: &syn::Expr) -> bool {
+    match crate::syntax::bare(syntax) {
+        syn::Expr::Reference(syn::ExprReference { expr, .. }) | syn::Expr::Unary(syn::ExprUnary { expr, .. }) => {
+            is_literal(expr)
+        }
+        syn::Expr::Range(range) => range.start.iter().chain(&range.end).all(|end| is_literal(end)),
+        other => matches!(other, syn::Expr::Lit(_)),
+    }
 }

@@ -264,6 +264,17 @@ impl Inference {
         if !place.is_place() {
             return unsupported(place.span, "this assignment");
         }
+        if op.is_some()
+            && self
+                .table
+                .resolve(&place.ty)
+                .adt()
+                .is_some_and(|adt| ["String", "Duration", "Instant"].iter().any(|name| adt.is(name)))
+        {
+            let receiver = self.borrow(place, true);
+            let call = self.unseen("this operator", Some(receiver), &[right.clone()].into_iter().collect(), span)?;
+            return self.coerce(call, &Ty::UNIT);
+        }
         self.make_mutable(&mut place);
         let value = match op {
             Some(op) => self.operand(op, &place.ty, right)?,

@@ -57,9 +57,11 @@ impl Inference {
                 return Ok(typed(Kind::Block(statements, Some(Box::new(text))), ty));
             }
             ("format_args", message) => {
-                let (statements, arguments) = (self.format(message, span)?, self.model_call("arguments", None, span)?);
-                let ty = arguments.ty.clone();
-                return Ok(typed(Kind::Block(statements, Some(Box::new(arguments))), ty));
+                let nothing = self.model_call("arguments", None, span)?;
+                return self.shown(message, span)?.into_iter().try_fold(nothing, |rest, place| {
+                    let reference = self.borrow(place, false);
+                    self.model_call_with("show_later", vec![rest, reference], span)
+                });
             }
             ("write" | "writeln", [destination, message @ ..]) => return self.write(destination, message, span),
             ("dbg", [value]) => {
@@ -144,8 +146,8 @@ impl Inference {
         Ok(Expr { kind: Kind::Block(self.format(message, span)?, Some(panic)), ty: Ty::Never, span })
     }
 
-    /// Shows each argument of a format string to unknown code.
-    fn format(&mut self, message: &[&syn::Expr], span: Span) -> Result<Vec<Stmt>> {
+    /// The arguments of a format string, written or named in it.
+    fn shown(&mut self, message: &[&syn::Expr], span: Span) -> Result<Vec<Expr>> {
         let mut shown = Vec::new();
         for argument in message {
             match argument {
@@ -164,6 +166,12 @@ impl Inference {
                 other => shown.push(self.place(other)?),
             }
         }
+        Ok(shown)
+    }
+
+    /// Shows each argument of a format string to unknown code.
+    fn format(&mut self, message: &[&syn::Expr], span: Span) -> Result<Vec<Stmt>> {
+        let shown = self.shown(message, span)?;
         let show = |place: Expr| match self.table.resolve(&place.ty) {
             Ty::Bool | Ty::Int(_) | Ty::Unknown(_) => Ok(Stmt::Expr(place)),
             _ => {
@@ -175,11 +183,21 @@ impl Inference {
     }
 
     pub(super) fn model_call(&mut self, name: &str, argument: Option<Expr>, span: Span) -> Result<Expr> {
+        self.model_call_with(name, Vec::from_iter(argument), span)
+    }
+
+    pub(super) fn model_call_with(&mut self, name: &str, arguments: Vec<Expr>, span: Span) -> Result<Expr> {
         let Definition::Function(function) = model_item(&format!("intrinsics::{name}"), Namespace::Value) else {
             unreachable!("the model declares it as a function")
         };
         let instance = self.instance(function, Vec::new(), Vec::new())?;
-        self.apply(instance, argument, Vec::new(), None, span)
+        let (signature, types) = (function.signature()?, instance.substitution()?);
+        let arguments = arguments
+            .into_iter()
+            .zip(&signature.inputs)
+            .map(|(argument, input)| self.coerce(argument, &input.substitute(&types)));
+        let arguments = arguments.collect::<Result<_>>()?;
+        Ok(Expr { kind: Kind::Call(instance, arguments), ty: signature.output.substitute(&types), span })
     }
 }
 

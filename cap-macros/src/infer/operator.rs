@@ -123,11 +123,29 @@ impl Inference {
     }
 
     /// A reference or `Box` as one to a `dyn` type, if that is what is wanted.
-    pub(super) fn unsize(&mut self, expr: Expr, wanted: &Ty) -> Result<std::result::Result<Expr, Expr>> {
+    pub(super) fn unsize(&mut self, mut expr: Expr, wanted: &Ty) -> Result<std::result::Result<Expr, Expr>> {
         let (found, target) = (self.table.resolve(&expr.ty), self.table.resolve(wanted));
         let Some((from, to)) = found.pointee().zip(target.pointee()) else { return Ok(Err(expr)) };
         if !to.is_object() || from.pointee().unwrap_or(from).is_object() || matches!(from, Ty::Unknown(_)) {
             return Ok(Err(expr));
+        }
+        if let Kind::Call(instance, arguments) = &mut expr.kind
+            && instance.function.name == "new"
+            && instance.function.module.is_model()
+            && matches!(arguments[..], [Expr { kind: Kind::Closure(_), .. }])
+            && found.inside("Box").is_some()
+        {
+            let (closure, span) = (arguments.remove(0), expr.span);
+            if let Some(((inputs, output), (takes, gives))) = to.signature().zip(self.callable(&closure.ty)) {
+                self.equate(
+                    &Ty::Tuple([takes, vec![gives]].concat()),
+                    &Ty::Tuple([inputs, vec![output]].concat()),
+                    span,
+                )?;
+            }
+            let object = self.model_call("box_closure", Some(closure), span)?;
+            self.equate(&object.ty, wanted, span)?;
+            return Ok(Ok(object));
         }
         let (span, name) = (
             expr.span,

@@ -14,7 +14,26 @@ type Arguments = Punctuated<syn::Expr, syn::Token![,]>;
 /// Modules whose functions matter to a proof even where they are safe, so that only the model may stand for them.
 const DELICATE: [&str; 7] = ["cell", "hint", "intrinsics", "mem", "panic", "pin", "ptr"];
 /// Types of the model of which an unknown method can do no harm.
-const OPEN: [&str; 8] = ["Slice", "Vec", "VecDeque", "String", "Duration", "Instant", "Thread", "Formatter"];
+const OPEN: &[&str] = &[
+    "Slice",
+    "Vec",
+    "VecDeque",
+    "HashMap",
+    "HashSet",
+    "BTreeMap",
+    "BTreeSet",
+    "String",
+    "Duration",
+    "Instant",
+    "Thread",
+    "Formatter",
+    "Barrier",
+    "Once",
+    "OnceLock",
+    "Sender",
+    "Receiver",
+    "Iter",
+];
 
 /// What a call's path names, such that two spellings of one function compare equal.
 #[derive(PartialEq)]
@@ -118,13 +137,15 @@ impl Inference {
         }
         let Target::Unseen(full) = target else { return Ok(None) };
         let parts: Vec<_> = full.split("::").collect();
-        let is_delicate =
-            |part: &&str| DELICATE.contains(part) || ["atomic", "boxed", "thread", "option", "result"].contains(part);
-        let is_plain_cell = parts.contains(&"RefCell") || parts.contains(&"OnceCell");
+        let is_delicate = |part: &&str| {
+            DELICATE.contains(part)
+                || ["atomic", "boxed", "option", "result", "Scope", "Builder", "JoinHandle", "scope"].contains(part)
+        };
+        let is_plain_cell = parts.contains(&"OnceCell");
         if self.is_unsafe
             || parts[0] != "std"
             || parts.iter().any(is_delicate) && !is_plain_cell
-            || parts[1] == "sync" && parts.contains(&"Arc")
+            || ["Arc", "Rc"].iter().any(|name| parts.contains(name))
         {
             return Ok(None);
         }
@@ -215,7 +236,13 @@ impl Inference {
         }
     }
 
-    fn unseen(&mut self, name: &str, receiver: Option<Expr>, written: &Arguments, span: Span) -> Result<Expr> {
+    pub(super) fn unseen(
+        &mut self,
+        name: &str,
+        receiver: Option<Expr>,
+        written: &Arguments,
+        span: Span,
+    ) -> Result<Expr> {
         let mut arguments = Vec::from_iter(receiver);
         for syntax in written {
             if let syn::Expr::Closure(_) = bare(syntax) {
@@ -224,7 +251,11 @@ impl Inference {
                     format!("giving a closure to `{name}`, whose signature it does not know"),
                 );
             }
-            let argument = self.expr(syntax, None)?;
+            let argument = if super::call::is_literal(syntax) {
+                self.unwitnessed(|this| this.expr(syntax, None))?
+            } else {
+                self.expr(syntax, None)?
+            };
             // A mutable reference is reborrowed, not moved.
             let ty = argument.ty.clone();
             arguments.push(self.coerce(argument, &ty)?);

@@ -42,6 +42,8 @@ impl Inference {
         let span = syntax.span();
         let kind = match syntax {
             Pat::Wild(_) => PatternKind::Any,
+            // Nothing is known of any text, so it may match or not.
+            Pat::Lit(syn::ExprLit { lit: syn::Lit::Str(_), .. }) => PatternKind::Unknown,
             Pat::Paren(inner) => return self.subpattern(&inner.pat, ty, mode, first),
             Pat::Type(typed) => {
                 let written = self.written(&typed.ty)?;

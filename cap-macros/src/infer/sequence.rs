@@ -4,8 +4,7 @@ use super::coerce::MOST_DEREFS;
 use super::*;
 use crate::error::unsupported;
 use crate::syntax::bare;
-use crate::types::{Instance, model_item, model_trait};
-use crate::world::{Definition, Namespace};
+use crate::types::{Int, model_trait};
 use syn::parse_quote_spanned;
 
 impl Inference {
@@ -21,11 +20,13 @@ impl Inference {
         expected.and_then(|expected| self.table.attempt(|table| table.unify(&ty, expected).then_some(())));
         let mut values =
             elements.into_iter().map(|syntax| self.coerced(syntax, &element)).collect::<Result<Vec<_>>>()?;
-        if self.table.resolve(&ty).is_cell()
+        if self.table.resolve(&ty).is_followed()
             && let Some(last) = values.pop()
         {
-            let item =
-                values.into_iter().enumerate().try_rfold(last, |other, (index, this)| self.pick(index, this, other))?;
+            let item = values.into_iter().enumerate().try_rfold(last, |other, (index, this)| {
+                let index = Expr { kind: Kind::Literal(index as i128), ty: Ty::Int(Int { name: "usize" }), span };
+                self.model_call_with("pick", vec![index, this, other], span)
+            })?;
             return Ok(Expr { kind: Kind::Build(0, vec![(0, item)]), ty, span });
         }
         let statements = values
@@ -36,26 +37,12 @@ impl Inference {
         Ok(Expr { kind: Kind::Block(statements, Some(array)), ty, span })
     }
 
-    /// Evaluates two cells, and keeps the first if its index is the one that a proof follows.
-    fn pick(&mut self, index: usize, this: Expr, other: Expr) -> Result<Expr> {
-        let Definition::Function(function) = model_item("intrinsics::pick", Namespace::Value) else {
-            unreachable!("it is a function")
-        };
-        let (ty, span) = (this.ty.clone(), this.span);
-        let index = Expr { kind: Kind::Literal(index as i128), ty: function.signature()?.inputs[0].clone(), span };
-        Ok(Expr {
-            kind: Kind::Call(Instance { function, types: vec![ty.clone()] }, vec![index, this, other]),
-            ty,
-            span,
-        })
-    }
-
     /// The slice, or the array of cells, that dereferencing leads to.
     fn slice(&mut self, syntax: &syn::Expr) -> Result<Expr> {
         let mut base = self.expr(syntax, None)?;
         for _ in 0..MOST_DEREFS {
             match self.known(&base.ty, base.span)? {
-                ty if ty.inside("Slice").is_some() || ty.inside("Array").is_some() && ty.is_cell() => return Ok(base),
+                ty if ty.inside("Slice").is_some() || ty.is_followed() => return Ok(base),
                 ty if ty.inside("VecDeque").is_some() => {
                     let (span, ty) = (base.span, ty.fields()?.remove(0).2);
                     base = Expr { kind: Kind::Field(Box::new(self.placed(base)), 0), ty, span };
@@ -74,19 +61,7 @@ impl Inference {
         }
         let slice = self.slice(&element.expr)?;
         let (name, written) = match bare(&element.index) {
-            syn::Expr::Range(syn::ExprRange { start, end, limits, .. }) => {
-                let start = start.as_deref().cloned().unwrap_or_else(|| parse_quote_spanned!(span=> 0));
-                let end = match (end, limits) {
-                    (Some(end), syn::RangeLimits::Closed(_)) => {
-                        parse_quote_spanned!(span=> ::core::option::Option::Some((#end) + 1))
-                    }
-                    (Some(end), syn::RangeLimits::HalfOpen(_)) => {
-                        parse_quote_spanned!(span=> ::core::option::Option::Some(#end))
-                    }
-                    (None, _) => parse_quote_spanned!(span=> ::core::option::Option::None),
-                };
-                ("index_range", vec![start, end])
-            }
+            syn::Expr::Range(range) => ("index_range", ends(range, span).into()),
             index => ("index", vec![index.clone()]),
         };
         let Some((function, types)) = self.method(name, &Ty::reference(false, slice.ty.clone()))? else {
@@ -205,4 +180,17 @@ fn is_path(syntax: &syn::Expr) -> bool {
         syn::Expr::Field(field) => is_path(&field.base),
         other => matches!(other, syn::Expr::Path(_)),
     }
+}
+
+/// A range of indices as the model takes it: its start, and its end if it has one.
+pub(super) fn ends(syn::ExprRange { start, end, limits, .. }: &syn::ExprRange, span: Span) -> [syn::Expr; 2] {
+    let start = start.as_deref().cloned().unwrap_or_else(|| parse_quote_spanned!(span=> 0));
+    let end = match (end, limits) {
+        (Some(end), syn::RangeLimits::Closed(_)) => {
+            parse_quote_spanned!(span=> ::core::option::Option::Some((#end) + 1))
+        }
+        (Some(end), syn::RangeLimits::HalfOpen(_)) => parse_quote_spanned!(span=> ::core::option::Option::Some(#end)),
+        (None, _) => parse_quote_spanned!(span=> ::core::option::Option::None),
+    };
+    [start, end]
 }

@@ -141,6 +141,8 @@ pub struct Pattern {
 
 pub enum PatternKind {
     Any,
+    /// One that may match or not.
+    Unknown,
     /// Binds a local, to the value or to a reference, and matches another pattern.
     Bind {
         local: usize,
@@ -166,7 +168,7 @@ impl Body {
 impl Pattern {
     pub fn children(&self) -> Vec<&Pattern> {
         match &self.kind {
-            PatternKind::Any | PatternKind::Compare(_) => Vec::new(),
+            PatternKind::Any | PatternKind::Unknown | PatternKind::Compare(_) => Vec::new(),
             PatternKind::Bind { inner, .. } | PatternKind::Deref(inner) => vec![inner],
             PatternKind::Variant(_, fields) => fields.iter().map(|(_, field)| field).collect(),
             PatternKind::Or(cases) => cases.iter().collect(),

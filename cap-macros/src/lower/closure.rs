@@ -79,6 +79,19 @@ impl Lowering<'_> {
             let what = "a `move` closure that takes a mutable variable, a `Box` or a value with a `Drop` impl here";
             return unsupported(self.span, what);
         }
+        // It drops what it takes before that variable would end, which a raw pointer could tell.
+        let has_pointer = body.function.value.any(&mut |expr| matches!(body.resolve(&expr.ty), Ty::Ptr(..)));
+        let is_exposed = |&(local, capture): &(usize, Capture)| {
+            capture == Capture::Value
+                && self.frame().usage.in_memory[local]
+                && super::drop::needs_drop(&self.ty(&body.locals[local].ty), &self.unit.generics)
+        };
+        if has_pointer && captures(body, closure).iter().any(is_exposed) {
+            return unsupported(
+                self.span,
+                "a closure that takes a variable which has been borrowed, beside raw pointers",
+            );
+        }
         let pending = Pending { closure, frame: self.current, captured: self.locals.len() };
         self.closures.push(pending);
         // What a closure captures is refused even if it is never called.
@@ -197,6 +210,9 @@ impl Lowering<'_> {
             }
             taken.push((ty, value));
         }
+        if self.only_reads(closure, &captured) {
+            return self.prove_in_place(closure).map(|()| taken);
+        }
         let declaration = self.closure_declaration(closure, &taken);
         let frame = Frame::new(body, self.frame().scope.clone(), self.frame().types.clone());
         let prepare = |lowering: &mut Lowering, arguments: &mut Vec<Value>| {
@@ -245,6 +261,69 @@ impl Lowering<'_> {
             Some(_) => Err(Refusal::Misplaced.at(self.span, "only the closure of a new thread can have a contract")),
             None => Ok(()),
         }
+    }
+
+    /// Whether a closure captures numbers that never change, and can reach nothing that needs a permission. What is known
+    /// here then holds whenever it runs.
+    fn only_reads(&self, closure: &Closure, captured: &[(usize, Capture)]) -> bool {
+        let locals = || captured.iter().map(|(local, _)| &self.frame().body.locals[*local]);
+        let is_delicate = |part: &Ty| {
+            matches!(part, Ty::Ptr(..))
+                || part.is_cell()
+                || part.inside("Cell").is_some()
+                || part.adt().is_some_and(|adt| adt.is_annotated())
+        };
+        let is_plain = |ty: &Ty| !self.ty(ty).holds(&is_delicate);
+        let names_static = |callee: &Instance| {
+            let attributes = callee.function.attributes.iter().map(quote::ToTokens::to_token_stream);
+            let statics = callee
+                .function
+                .module
+                .krate
+                .modules
+                .borrow()
+                .iter()
+                .flat_map(|module| module.items.clone())
+                .filter_map(|item| if let syn::Item::Static(item) = item { Some(item.ident.to_string()) } else { None })
+                .collect::<Vec<_>>();
+            attributes
+                .into_iter()
+                .any(|tokens| statics.iter().any(|name| crate::syntax::mentions(tokens.clone(), name)))
+        };
+        locals().any(|local| matches!(self.ty(&local.ty), Ty::Int(_) | Ty::Bool))
+            && locals().all(|local| !local.varies && self.ty(&local.ty).is_copy(&self.unit.generics))
+            && closure.params.iter().all(|param| is_plain(&param.ty))
+            && !closure.value.any(&mut |expr| match &expr.kind {
+                Kind::Static(..) | Kind::Ghost(_) => true,
+                Kind::Loop(repeated) if !repeated.invariants.is_empty() => true,
+                Kind::Call(callee, _) if names_static(callee) => true,
+                _ => !is_plain(&expr.ty),
+            })
+    }
+
+    /// Runs a closure once on any arguments, on a path that then ends.
+    fn prove_in_place(&mut self, closure: &'static Closure) -> Result<()> {
+        let (runs, pending) = (
+            self.arbitrary(&Ty::Bool)?.slots.remove(0),
+            Pending { closure, frame: self.current, captured: self.locals.len() },
+        );
+        self.when(runs, |this| {
+            let any = |param: &infer::Pattern| {
+                let declaration = Declaration::unknown(
+                    "argument",
+                    "the closure's caller".into(),
+                    Vec::new(),
+                    this.ty(&param.ty),
+                    false,
+                    this.span,
+                );
+                this.invoke(declaration, Vec::new())
+            };
+            let arguments = closure.params.iter().map(any).collect::<Result<_>>()?;
+            this.inline_closure(pending, arguments)?;
+            this.assume(crate::formula::FALSE);
+            Ok(())
+        })
     }
 
     fn has_invariant(&self, ty: &Ty) -> bool {

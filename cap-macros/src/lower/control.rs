@@ -77,7 +77,10 @@ impl Lowering<'_> {
                         Ok(())
                     })?;
                     // The bindings are not there in the `else` block.
-                    let bound = this.extents[extent].variables.len() - pattern.bindings().len();
+                    let mut names: Vec<_> = pattern.bindings().into_iter().map(|(local, _)| local).collect();
+                    names.sort_unstable();
+                    names.dedup();
+                    let bound = this.extents[extent].variables.len() - names.len();
                     let bindings = this.extents[extent].variables.split_off(bound.max(before));
                     this.full(otherwise)?;
                     this.assume(FALSE);
@@ -326,8 +329,10 @@ impl Lowering<'_> {
     }
 
     fn round(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<Block> {
+        let sightings = self.sightings.len();
         let block = self.with_nothing_lent(|this| this.within(ExtentKind::Round, |this, _| step(this)));
         self.end_vacancies();
+        self.sightings.truncate(sightings);
         block
     }
 

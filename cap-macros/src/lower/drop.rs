@@ -247,6 +247,7 @@ impl Lowering<'_> {
         self.keep_atomic(|search| search.drop(&place.ty));
         let unwinds = Unwinding::new(&self.unit.generics).drop(&place.ty);
         if place.ty.is_opaque() {
+            self.forget_cells();
             self.alive(&value.loan, None, "what the dropped value borrows");
             let unwound = if unwinds { self.arbitrary(&Ty::Bool)?.slots.remove(0) } else { FALSE };
             return self.unwind_if(unwound, None);

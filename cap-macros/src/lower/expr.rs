@@ -164,7 +164,7 @@ impl Lowering<'_> {
         match &source.kind {
             Kind::Call(instance, _)
                 if instance.function.module.is_model()
-                    && ["new", "default"].contains(&instance.function.name.as_str())
+                    && ["new", "default", "from"].contains(&instance.function.name.as_str())
                     && self.makes_atomic(instance) =>
             {
                 Ok(value)

@@ -160,6 +160,22 @@ impl Lowering<'_> {
         Ok(())
     }
 
+    /// Whether a place is one that a shared parameter shows, so that the function can take nothing of what it owns.
+    pub(super) fn is_only_borrowed(&self, place: &Place) -> Result<bool> {
+        let (Some(exit), Location::Memory(address)) = (&self.exit, &place.at) else { return Ok(false) };
+        for ((_, _, param), slots) in exit.declaration.params.iter().zip(&exit.arguments) {
+            let Ty::Ref(_, false, target) = param else { continue };
+            if crate::spec::readable(target)?
+                .into_iter()
+                .enumerate()
+                .any(|(at, is_shown)| is_shown && offset(&slots[0], at) == *address)
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Takes it that no `&mut` parameter points into the cells of a region whose block the function takes for its own.
     pub(super) fn apart_from_parameters(&mut self, ty: &Ty, block: &Expr) -> Result<()> {
         let Some(exit) = self.exit.clone() else { return Ok(()) };
@@ -198,7 +214,10 @@ impl Lowering<'_> {
         lifetimes.dedup();
         for lifetime in lifetimes.into_iter().filter(|_| value.loan != ZERO) {
             let within = exit.declaration.backing(self.unit, &exit.arguments, vec![lifetime], self.span)?;
-            self.alive(&value.loan, Some(within), "the result");
+            self.when(not(&self.is_other_element(output, &value)?), |this| {
+                this.alive(&value.loan, Some(within), "the result");
+                Ok(())
+            })?;
         }
         let Some(assertion) = exit.assertion.clone() else { return Ok(value.slots) };
         for (result, slot) in exit.results.iter().zip(&value.slots) {

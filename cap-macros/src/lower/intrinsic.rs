@@ -110,6 +110,17 @@ impl Lowering<'_> {
                     self.frames.iter().any(|frame| frame.body.function.value.any(&mut { is_call })),
                 ))
             }
+            ("is_followed", _) => Value::scalar(Expr::Bool(subject.is_followed())),
+
+            ("is_integer", _) => Value::scalar(Expr::Bool(matches!(subject, Ty::Int(_)))),
+            ("may_be_uninit", _) => {
+                Value::scalar(Expr::Bool(subject.inside("Array").unwrap_or(subject).inside("MaybeUninit").is_some()))
+            }
+            ("remember", _) => self.remember(&places[0], &places[1]).map(|()| Value::UNIT)?,
+            ("forget_cells", _) => {
+                self.forget_cells();
+                Value::UNIT
+            }
             ("is_in_view", _) => Value::scalar(Expr::Bool(subject.is_in_view())),
             ("put_in_view", _) => self.put_in_view(subject, values.remove(0))?,
             ("new", _) => {

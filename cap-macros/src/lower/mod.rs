@@ -7,6 +7,7 @@ mod acquisitions;
 mod arithmetic;
 mod atomic;
 mod call;
+mod cells;
 mod closure;
 mod control;
 mod drop;
@@ -62,6 +63,9 @@ struct Lowering<'a> {
     /// Made-up pointers, and the places that they stand for.
     stand_ins: Vec<(Expr, Place)>,
     vacancies: Vec<vacancy::Vacancy>,
+    /// The cells that stand for elements which are not followed.
+    scratch: Vec<Expr>,
+    sightings: Vec<cells::Sighting>,
     /// Whether the struct that is built next goes straight into a `ManuallyDrop`.
     is_never_dropped: bool,
     /// The code that is being lowered.
@@ -187,6 +191,8 @@ impl<'a> Lowering<'a> {
             free_closures: Vec::new(),
             stand_ins: Vec::new(),
             vacancies: Vec::new(),
+            scratch: Vec::new(),
+            sightings: Vec::new(),
             is_never_dropped: false,
         }
     }
@@ -212,6 +218,17 @@ impl<'a> Lowering<'a> {
         let is_step = matches!(&kind, StmtKind::Access(access) if access.order != lang::Order::Plain);
         if is_step || matches!(kind, StmtKind::Ghost { .. } | StmtKind::Dissolve { .. } | StmtKind::Return(_)) {
             self.require_refilled(0);
+        }
+        // A step may hand a `Cell` to another thread, and a callee may write any.
+        let is_own = |call: &lang::Call| {
+            call.function.starts_with("Cell<")
+                && ["::content<", "::exchange<"].iter().any(|name| call.function.contains(name))
+        };
+        if is_step
+            || matches!(&kind, StmtKind::Call(call) if !is_own(call))
+            || matches!(kind, StmtKind::Ghost { .. } | StmtKind::Join { .. })
+        {
+            self.forget_cells();
         }
         let span = self.unit.span(self.span);
         self.block.push(Stmt { kind, span });

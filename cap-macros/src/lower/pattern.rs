@@ -9,7 +9,7 @@ use crate::infer::{Pattern, PatternKind};
 
 /// Whether matching it may fail.
 fn is_test(pattern: &Pattern) -> bool {
-    matches!(pattern.kind, PatternKind::Variant(..) | PatternKind::Compare(_))
+    matches!(pattern.kind, PatternKind::Variant(..) | PatternKind::Compare(_) | PatternKind::Unknown)
         || pattern.children().into_iter().any(is_test)
 }
 
@@ -18,6 +18,10 @@ impl Lowering<'_> {
         self.at(pattern.span, |this| match &pattern.kind {
             _ if !is_test(pattern) => Ok(()),
             PatternKind::Any => Ok(()),
+            PatternKind::Unknown => this
+                .read(place)
+                .and_then(|_| this.arbitrary(&Ty::Bool))
+                .and_then(|holds| this.require(&holds.slots[0], escape)),
             PatternKind::Bind { inner, .. } => this.test(inner, place, escape),
             PatternKind::Deref(inner) => this.deref(place).and_then(|target| this.test(inner, &target, escape)),
             PatternKind::Variant(variant, fields) => {
@@ -52,7 +56,7 @@ impl Lowering<'_> {
     pub(super) fn bind(&mut self, pattern: &'static Pattern, place: &Place, extent: usize, moves: bool) -> Result<()> {
         self.at(pattern.span, |this| match &pattern.kind {
             _ if pattern.bindings().is_empty() => Ok(()),
-            PatternKind::Any | PatternKind::Compare(_) => Ok(()),
+            PatternKind::Any | PatternKind::Unknown | PatternKind::Compare(_) => Ok(()),
             PatternKind::Bind { local, borrows, inner } => {
                 let value = match (borrows, moves) {
                     (true, _) => this.borrow(place, &this.ty(&this.frame().body.locals[*local].ty))?,
@@ -75,10 +79,43 @@ impl Lowering<'_> {
             PatternKind::Variant(variant, fields) => fields.iter().try_for_each(|(index, field)| {
                 this.bind(field, &place.member(&place.ty.member(*variant, *index)?), extent, moves)
             }),
-            PatternKind::Or(_) => {
-                unsupported(this.span, "alternatives that bind names, other than at the top of a `match` arm")
-            }
+            PatternKind::Or(cases) if moves => this.bind_alternatives(pattern, cases, place, extent),
+            PatternKind::Or(_) => unsupported(this.span, "nested alternatives that bind names, in an arm with a guard"),
         })
+    }
+
+    /// Binds the names of the first alternative that matches, of which there is one.
+    fn bind_alternatives(
+        &mut self,
+        pattern: &'static Pattern,
+        cases: &'static [Pattern],
+        place: &Place,
+        extent: usize,
+    ) -> Result<()> {
+        let mut names = Vec::new();
+        for (local, _) in pattern.bindings() {
+            if names.iter().all(|(known, _)| *known != local) {
+                names.push((local, self.merge(&self.ty(&self.frame().body.locals[local].ty))?));
+            }
+        }
+        self.attempt(|this, matched| {
+            for case in cases {
+                this.attempt(|this, next| {
+                    this.test(case, place, next)?;
+                    this.within(ExtentKind::Bindings, |this, extent| {
+                        this.bind(case, place, extent, true)?;
+                        names.iter().try_for_each(|(local, result)| {
+                            let bound = this.frame().places[local].clone();
+                            this.take(&bound).map(|value| this.deliver(value, result))
+                        })
+                    })?;
+                    this.escape(matched)
+                })?;
+            }
+            this.assume(crate::formula::FALSE);
+            Ok(())
+        })?;
+        names.into_iter().try_for_each(|(local, result)| self.declare(local, Some(result.value()), extent).map(|_| ()))
     }
 
     /// Binds a pattern that cannot fail. What it leaves of the value lives as long as its names do.

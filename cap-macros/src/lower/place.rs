@@ -331,6 +331,9 @@ impl Lowering<'_> {
             return self.when(place.is_followed.clone(), |this| this.write(&place.followed(), value));
         }
         self.fill(place)?;
+        if place.ty.holds(&|part| part.inside("Cell").is_some()) {
+            self.forget_cells();
+        }
         self.unshare(place, &|_| false)?;
         match &place.at {
             Location::Memory(address) => {

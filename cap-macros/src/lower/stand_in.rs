@@ -87,6 +87,21 @@ impl Lowering<'_> {
         Ok(Value::scalar(address))
     }
 
+    fn other_element(&mut self, ty: &Ty) -> Result<Value> {
+        let reference = self.scratch(ty)?;
+        self.scratch.extend((0..ty.size()?).map(|at| crate::formula::offset(&reference.slots[0], at)));
+        Ok(reference)
+    }
+
+    /// When the one reference in a value is to an element that is not followed. Its loan is then for the proof that
+    /// follows that element to check.
+    pub(super) fn is_other_element(&self, ty: &Ty, value: &Value) -> Result<Expr> {
+        let slots = ty.slots()?;
+        let mut addresses = slots.iter().zip(&value.slots).filter(|(slot, _)| **slot == Scalar::Address);
+        let (Some((_, address)), None) = (addresses.next(), addresses.next()) else { return Ok(FALSE) };
+        Ok(self.scratch.iter().fold(FALSE, |any, cell| crate::formula::or(&any, &equal(address, cell))))
+    }
+
     /// An element that is not followed may hold anything, and what is wrong with its use shows where it is followed.
     fn any_element(&mut self, ty: &Ty) -> Result<Value> {
         let mut value = self.arbitrary(ty)?;
@@ -137,6 +152,9 @@ impl Lowering<'_> {
         if cells.ty.inside("Slice").is_some() {
             place.at = Location::Memory(first_cell(address));
         }
+        if place.is_followed != TRUE {
+            return unsupported(self.span, "an array of cells inside an element of another");
+        }
         place.is_followed = self.snapshot(equal(index, &followed()), Sort::Bool);
         self.stand_in(&place)
     }
@@ -153,7 +171,7 @@ impl Lowering<'_> {
             return self.stand_in(place).map(Some);
         } else if is_element {
             return self
-                .either_element(place, ty, |this, place| this.borrow(place, ty), |this| this.scratch(&place.ty))
+                .either_element(place, ty, |this, place| this.borrow(place, ty), |this| this.other_element(&place.ty))
                 .map(Some);
         }
         let (Some(wrapper), Location::Memory(address)) = (&place.wrapper, &place.at) else { return Ok(None) };

@@ -137,7 +137,8 @@ impl Usage {
                         Kind::Borrow(place)
                             if function.takes_place(index)
                                 && !is_on_atomic(function)
-                                && !self.body.resolve(&place.ty).is_cell() =>
+                                && !self.body.resolve(&place.ty).is_cell()
+                                && !self.body.resolve(&place.ty).is_followed() =>
                         {
                             self.visit(place)
                         }

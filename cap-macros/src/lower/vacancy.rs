@@ -22,7 +22,7 @@ pub struct Vacancy {
 
 impl Lowering<'_> {
     pub(super) fn read_raw(&mut self, place: &Place) -> Result<Value> {
-        if self.is_accounted(&place.ty)? {
+        if place.ty.is_copy(&self.unit.generics) || self.is_only_borrowed(place)? && self.is_accounted(&place.ty)? {
             return self.read(place);
         }
         self.exclusive(place)?;

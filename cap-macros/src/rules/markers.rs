@@ -122,10 +122,11 @@ impl Conditions {
             ("Atomic" | "Condvar", _) => &[],
             ("NonNull" | "Rc", _)
             | ("UnsafeCell" | "Cell" | "RefCell" | "OnceCell" | "Receiver", Marker::Sync)
+            | ("Ref" | "RefMut", _)
             | ("MutexGuard" | "RwLockReadGuard" | "RwLockWriteGuard", Marker::Send) => {
                 return self.found.push(Condition::Never(ty.clone(), marker));
             }
-            ("Arc", _) | ("RwLock" | "OnceLock", Marker::Sync) => &[Marker::Send, Marker::Sync],
+            ("Arc" | "Weak", _) | ("RwLock" | "OnceLock", Marker::Sync) => &[Marker::Send, Marker::Sync],
             ("Mutex" | "JoinHandle" | "Sender" | "SyncSender", _)
             | ("Cell" | "RefCell" | "OnceCell" | "Receiver" | "RwLock" | "OnceLock", _) => &[Marker::Send],
             _ if PLAIN.contains(&name) || ty.adt().is_some() => &[marker],

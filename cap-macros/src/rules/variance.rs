@@ -8,7 +8,7 @@ use crate::types::Ty;
 use crate::world::Adt;
 
 const MOST_DEPTH: usize = 8;
-const INVARIANT: [&str; 7] = ["Atomic", "Cell", "Mutex", "RefCell", "RwLock", "UnsafeCell", "OnceCell"];
+const INVARIANT: [&str; 8] = ["OnceLock", "Atomic", "Cell", "Mutex", "RefCell", "RwLock", "UnsafeCell", "OnceCell"];
 
 pub fn variance(adt: &'static Adt, handed: &[(Ty, Handed)]) -> Option<Error> {
     let ty = adt.own_type();

@@ -202,7 +202,15 @@ impl Declaration {
     pub fn may_keep(&self, index: usize) -> bool {
         let lifetimes = self.params[index].2.lifetimes();
         let others = self.params.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, param)| &param.2);
-        let stores = |part: &Ty| matches!(part, Ty::Ref(_, _, target) if target.lifetimes().iter().any(|inner| lifetimes.contains(inner)));
+        let is_open = |target: &Ty| {
+            target.holds(&|part| {
+                part.is_opaque() && !part.is_str()
+                    || part.is_cell()
+                    || matches!(part, Ty::Ptr(..))
+                    || part.inside("Atomic").is_some()
+            })
+        };
+        let stores = |part: &Ty| matches!(part, Ty::Ref(_, mutable, target) if (*mutable || is_open(target)) && target.lifetimes().iter().any(|inner| lifetimes.contains(inner)));
         self.params[index].2.borrows()
             && (lifetimes.iter().any(|lifetime| lifetime == STATIC) || { others }.any(|other| other.mentions(&stores)))
     }
@@ -433,7 +441,7 @@ impl Spec<'_> {
         if let Ty::Ref(..) = ty {
             return visit(self, ty, &slots[0]);
         }
-        if ty.inside("Box").is_some_and(Ty::borrows_cells) {
+        if ty.inside("Box").is_some_and(|content| content.borrows_cells() && !content.is_opaque()) {
             return unsupported(
                 self.unit.spans[self.label.span.start as usize],
                 "a `Box` of references in a signature",

@@ -4,7 +4,7 @@
 //! what it means for that element. The proof holds for every index, so it holds of every element.
 
 use super::assertion::form;
-use super::{At, Reach, Spec, Term};
+use super::{At, Reach, Spec, Term, Usage};
 use crate::error::{Code, Result};
 use crate::formula::{ZERO, add, all, at_most, choose, equal, less, number, subtract};
 use crate::syntax::{bare, member_name, mentions, text};
@@ -86,12 +86,13 @@ impl Spec<'_> {
             return Ok(value.expect("the array is not empty"));
         }
         let cells = self.term(&element.expr).and_then(|cells| self.target(cells, span))?;
+        let content = cells.ty.arguments().first().map(|element| element.inside("UnsafeCell").unwrap_or(element));
         let Some(content) =
-            cells.ty.arguments().first().and_then(|cell| cell.inside("UnsafeCell")).filter(|_| cells.ty.is_cell())
+            content.filter(|_| cells.ty.is_followed() || cells.ty.inside("Slice").is_some() && cells.ty.is_cell())
         else {
             return Err(Code::Assertion.at(
                 span,
-                "an assertion can index only a region's array of atomics, and arrays and slices of `UnsafeCell`",
+                "an assertion can index only a region's array of atomics, an array of `MaybeUninit`, and an array or slice of `UnsafeCell`",
             ));
         };
         if !self.followed.contains(&index) {
@@ -102,7 +103,9 @@ impl Spec<'_> {
             At::Memory(address, _) if cells.ty.inside("Slice").is_some() => {
                 At::Memory(first_cell(&address), Reach::Cell(None))
             }
-            At::Memory(address, Reach::Shared | Reach::Raw) => At::Memory(address, Reach::Cell(None)),
+            At::Memory(address, Reach::Shared | Reach::Raw) if cells.ty.is_cell() => {
+                At::Memory(address, Reach::Cell(None))
+            }
             other => other,
         };
         Ok(Term { ty: content.clone(), at })
@@ -116,7 +119,16 @@ impl Spec<'_> {
         for element in elements.0 {
             if self.atomic_array(&element.expr)?.is_some() {
                 continue;
-            } else if let Some(closure) = quantified {
+            }
+            // A loop keeps an array that it may write, whichever element is followed.
+            let array = self.term(&element.expr).and_then(|array| self.target(array, element.span()))?;
+            if self.usage == Usage::Loop
+                && array.ty.is_followed()
+                && matches!(array.at, At::Memory(_, Reach::Exclusive))
+            {
+                self.read(&array, element.span())?;
+            }
+            if let Some(closure) = quantified {
                 return self.each_element(closure, &element.index).map(|()| true);
             }
             let index = self.scalar(&element.index, &Ty::Math)?;

@@ -21,6 +21,7 @@ pub struct Generics {
     pub constants: Vec<(String, Ty)>,
     pub bounds: Vec<Bound>,
     /// What bounds such as `I: Iterator<Item = T>` say: the type, the name, and the associated type.
+    /// Under a trait's own name is the tuple of its arguments.
     pub bindings: Vec<(Ty, String, Ty)>,
     /// Pairs of a lifetime or type parameter and a lifetime that it outlives.
     pub outlives: Vec<(String, String)>,
@@ -208,6 +209,17 @@ impl Scope {
         let Some(PathArguments::AngleBracketed(list)) = bound.segments.last().map(|last| &last.arguments) else {
             return;
         };
+        let arguments = list
+            .args
+            .iter()
+            .filter_map(|argument| if let GenericArgument::Type(ty) = argument { self.ty(ty).ok() } else { None });
+        let arguments = Ty::Tuple(arguments.collect());
+        if let (Some(Definition::Trait(of)), [_, ..]) =
+            (self.module.resolve(bound, Namespace::Type), arguments.arguments())
+            && !self.module.is_model()
+        {
+            self.generics.borrow_mut().bindings.push((ty.clone(), of.name.clone(), arguments));
+        }
         for argument in &list.args {
             if let GenericArgument::AssocType(binding) = argument
                 && let Ok(value) = self.ty(&binding.ty)

@@ -63,6 +63,12 @@ impl Ty {
         self.inside("Array").or(self.inside("Slice")).unwrap_or(self).inside("UnsafeCell").is_some()
     }
 
+    /// Whether it is an array of which a proof follows one element.
+    pub fn is_followed(&self) -> bool {
+        self.inside("Array")
+            .is_some_and(|element| element.inside("UnsafeCell").or(element.inside("MaybeUninit")).is_some())
+    }
+
     /// Whether it is a value and a flag that says if the value is there.
     pub fn is_flagged(&self) -> bool {
         self.inside("ManuallyDrop").or(self.inside("MaybeUninit")).is_some()
@@ -101,7 +107,9 @@ impl Ty {
             Ty::Tuple(parts) => {
                 Ok(parts.iter().enumerate().map(|(index, part)| (0, index.to_string(), part.clone())).collect())
             }
-            Ty::Adt(adt, parts) if adt.is("Array") && self.is_cell() => Ok(vec![(0, "[]".into(), parts[0].clone())]),
+            Ty::Adt(adt, parts) if adt.is("Array") && self.is_followed() => {
+                Ok(vec![(0, "[]".into(), parts[0].clone())])
+            }
             Ty::Adt(adt, _) => {
                 let (substitution, mut fields) = (self.substitution(), Vec::new());
                 for (number, variant) in adt.variants()?.iter().enumerate() {
@@ -174,7 +182,7 @@ impl Ty {
             _ if self.is_str() => Vec::new(),
             _ if self.is_fraction() => vec![Scalar::Fraction],
             Ty::Math | Ty::Ptr(..) | Ty::Param(_) | Ty::Projection(..) | Ty::Foreign(..) => vec![Scalar::Any],
-            Ty::Adt(adt, _) if self.is_opaque() && adt.variants()?[0].fields.is_empty() && !self.is_cell() => {
+            Ty::Adt(adt, _) if self.is_opaque() && adt.variants()?[0].fields.is_empty() && !self.is_followed() => {
                 vec![Scalar::Any]
             }
             Ty::Adt(adt, _) if adt.is_enum() => vec![Scalar::Tag(adt.variants()?.len())],

@@ -14,6 +14,7 @@ const MODEL: &[&str] = &[
     include_str!("../../model/sequences.rs"),
     include_str!("../../model/iterators.rs"),
     include_str!("../../model/text.rs"),
+    include_str!("../../model/containers.rs"),
 ];
 const MOST_MODULE_DEPTH: usize = 64;
 
