@@ -29,12 +29,12 @@ pub mod collections {
         #[foreign] #[ensures(self.len() == at && result.len() == old(self.len()) - at)] fn tail(&mut self, at: usize) -> Self {}
 
         #[trusted] fn drained(&self) -> crate::iter::Iter<'_, T> {}
-        /// The rest is lost too if the iterator is leaked, so only a bound is known of the length.
+        /// Any element may be lost if the iterator is leaked, so only an upper bound is known of the length.
         pub fn drain(&mut self, start: usize, end: Option<usize>) -> crate::iter::Iter<'_, T> {
             let end = end.unwrap_or(self.len());
             assert!(start <= end && end <= self.len());
             let kept = crate::intrinsics::arbitrary::<usize>();
-            crate::intrinsics::grant(start <= kept && kept <= self.len() - (end - start));
+            crate::intrinsics::grant(kept <= self.len() - (end - start));
             self.truncate(kept);
             self.drained()
         }

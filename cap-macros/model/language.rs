@@ -73,6 +73,8 @@ mod intrinsics {
     /// Notes what a `Cell` holds, which stays so until it or any other is written, or unknown code runs.
     #[intrinsic] pub fn remember<C, T>(cell: &C, value: &T) {}
     #[intrinsic] pub fn forget_cells() {}
+    /// Whether the function that is proved handles a raw pointer, or a type of its own that holds one.
+    #[intrinsic] pub fn has_pointers() -> bool {}
     /// Whether the function that is proved takes the value out of any `ManuallyDrop`.
     #[intrinsic] pub fn empties_any() -> bool {}
     /// A pointer to the value in a `MaybeUninit`. Writing through it fills that, and moving out empties it.

@@ -103,6 +103,7 @@ pub mod array {
 }
 
 pub mod vec {
+    use crate::intrinsics::has_pointers;
     use crate::slice::Slice;
 
     pub type IntoIter<T> = crate::iter::Iter<'any, T>;
@@ -132,12 +133,12 @@ pub mod vec {
         #[foreign] #[ensures(self.len() == at && result.len() == old(self.len()) - at)] fn tail(&mut self, at: usize) -> Self {}
 
         #[trusted] fn drained(&self) -> crate::iter::Iter<'_, T> {}
-        /// The rest is lost too if the iterator is leaked, so only a bound is known of the length.
+        /// Any element may be lost if the iterator is leaked, so only an upper bound is known of the length.
         pub fn drain(&mut self, start: usize, end: Option<usize>) -> crate::iter::Iter<'_, T> {
             let end = end.unwrap_or(self.len());
             assert!(start <= end && end <= self.len());
             let kept = crate::intrinsics::arbitrary::<usize>();
-            crate::intrinsics::grant(start <= kept && kept <= self.len() - (end - start));
+            crate::intrinsics::grant(kept <= self.len() - (end - start));
             self.truncate(kept);
             self.drained()
         }
@@ -147,12 +148,13 @@ pub mod vec {
         pub fn swap_remove(&mut self, index: usize) -> T { self.remove(index) }
         pub fn len(&self) -> usize { self.items.len() }
         pub fn is_empty(&self) -> bool { self.items.is_empty() }
-        pub fn as_slice(&self) -> &Slice<T> { &self.items }
-        pub fn as_mut_slice(&mut self) -> &mut Slice<T> { &mut self.items }
+        // The items are on the heap, so a write to the vector through a pointer must end their loan.
+        pub fn as_slice(&self) -> &Slice<T> { if has_pointers() { &*(&raw const self.items) } else { &self.items } }
+        pub fn as_mut_slice(&mut self) -> &mut Slice<T> { if has_pointers() { &mut *(&raw mut self.items) } else { &mut self.items } }
     }
 
-    impl<T> crate::ops::Deref for Vec<T> { type Target = Slice<T>; fn deref(&self) -> &Slice<T> { &self.items } }
-    impl<T> crate::ops::DerefMut for Vec<T> { fn deref_mut(&mut self) -> &mut Slice<T> { &mut self.items } }
+    impl<T> crate::ops::Deref for Vec<T> { type Target = Slice<T>; fn deref(&self) -> &Slice<T> { self.as_slice() } }
+    impl<T> crate::ops::DerefMut for Vec<T> { fn deref_mut(&mut self) -> &mut Slice<T> { self.as_mut_slice() } }
     impl<T> Clone for Vec<T> { #[foreign] #[ensures(result.len() == self.len())] fn clone(&self) -> Self {} }
     impl<T> Default for Vec<T> { fn default() -> Self { Vec::new() } }
     impl<T> IntoIterator for Vec<T> { type Item = T; type IntoIter = crate::iter::Iter<'any, T>; }

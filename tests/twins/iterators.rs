@@ -84,8 +84,6 @@ fn built() -> Vec<u8> {
     //~ CAP205 insert(5 => insert(6
     all.swap_remove(5);
     //~ CAP205 (5) => (6)
-    all.drain(5..);
-    //~ CAP205 5.. => 6..
     let tail = all.split_off(3);
     assert!(tail.len() == 2 && tail.clone().len() == 2 && all[1..].len() == 2 && all[..=2].len() == 3);
     //~ CAP205 ..=2 => ..=3
@@ -148,3 +146,22 @@ fn containers(words: &str, lines: std::sync::mpsc::Receiver<String>, log: &std::
     counts.reserve(4);
     counts.get(&1).copied().unwrap_or(0)
 }
+
+// case: a closure that captures only numbers still keeps its contract, and owns nothing
+#[requires(own(*(address as *mut u8)))]
+#[ensures(own(*(address as *mut u8)))]
+unsafe fn poke(address: usize) { unsafe { *(address as *mut u8) = 1 } }
+#[requires(own(*(address as *mut u8)))]
+unsafe fn later(address: usize) {
+    unsafe { poke(address) };
+    //~ CAP202 unsafe { poke(address) } => std::thread::spawn(move || { std::thread::yield_now(); unsafe { poke(address) } })
+    std::thread::spawn(#[ensures(result == address)] move || address);
+    //~ CAP201 result == address => result == 7
+}
+
+// case: a drain leaves at most the rest
+#[requires(all.len() == 6)]
+#[ensures(all.len() <= 4)]
+//~ CAP201 <= 4 => >= 1 @ all.drain
+fn cut(all: &mut Vec<u8>) { all.drain(4..); }
+//~ CAP205 4.. => 7..

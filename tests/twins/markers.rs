@@ -54,6 +54,7 @@ unsafe impl<T: Send + Sync> Sync for Published<T> {}
 #[region(invariant !slot.is_null() ==> boxed(slot); action put(block: *mut T) { slot = block })]
 struct Mailbox<T: Send> { slot: AtomicPtr<T> }
 //~ CAP110 T: Send => T
+//~ CAP110 <T: Send> { => <T> { worker: std::thread::JoinHandle<T>,
 
 // case: any share of a counted block may be the last
 #[region(

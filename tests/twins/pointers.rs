@@ -129,9 +129,9 @@ fn decode(stored: u8) -> State { unsafe { mem::transmute(stored) } }
 fn steal<T>(lock: &std::sync::Mutex<Box<T>>, new: Box<T>) -> Box<T> {
     let mut guard = lock.lock().unwrap();
     let old = mem::replace(&mut *guard, new);
-    //~ CAP207 mem::replace(&mut *guard, new) => unsafe { ptr::read(&*guard) } @ old // taken
+    //~ CAP207 mem::replace(&mut *guard, new) => unsafe { ptr::read(&*guard) } @ mem::forget(guard)
     mem::forget(guard);
-    old // taken
+    old
 }
 
 // case: what is formatted later keeps its loan
@@ -142,3 +142,63 @@ unsafe fn later(text: *mut String) {
     println!("{message}");
     //~ CAP217 println! => drop(unsafe { Box::from_raw(text) }); println!
 }
+
+// case: a block is freed as the type that it was made as
+#[repr(C)]
+struct Pair { first: u32, second: u64 }
+#[repr(transparent)]
+struct Named(u32);
+#[verify]
+fn free() {
+    let pair = Box::into_raw(Box::new(Pair { first: 1, second: 2 }));
+    drop(unsafe { Box::from_raw(pair) });
+    //~ CAP202 (pair) => (pair as *mut u32)
+    //~ CAP202 (pair) => (&raw mut (*pair).first)
+    drop(unsafe { Box::from_raw(Box::into_raw(Box::new(Named(1))) as *mut u32) });
+}
+
+// case: a packed field may be misaligned
+#[repr(C)]
+//~ CAP103 (C) => (C, packed) @ fn wide
+struct Record { tag: u8, wide: u64 }
+#[verify]
+fn wide(record: &Record) -> u64 { unsafe { *(&raw const record.wide) } }
+
+// case: a pointer into a cell does not outlast its variant
+#[verify]
+fn read() -> u8 {
+    let mut either: Result<UnsafeCell<u8>, u64> = Ok(UnsafeCell::new(1));
+    let Ok(cell) = &either else { return 0 };
+    let pointer = cell.get();
+    let seen = unsafe { *pointer };
+    //~ CAP217 let seen => either = Err(5); let seen
+    either = Err(6);
+    seen
+}
+
+// case: a slice or text does not outlast a write to its owner
+#[verify]
+fn items(list: &mut Vec<u8>) {
+    let pointer = &raw mut *list;
+    let items = list.as_slice();
+    println!("{items:?}");
+    //~ CAP217 println! => unsafe { *pointer = Vec::new() }; println!
+    unsafe { *pointer = Vec::new() };
+}
+#[verify]
+fn text(text: &mut String) -> bool {
+    let pointer = &raw mut *text;
+    let shown: &str = unsafe { &*pointer };
+    matches!(shown, "yes")
+    //~ CAP217 matches! => unsafe { *pointer = String::new() }; matches!
+}
+
+// case: a bound may imply that a reference is kept for ever
+trait Keep {}
+impl Keep for u8 {}
+impl<T> Keep for &T where T: Sized {}
+//~ CAP103 T: Sized => T: 'static @ keep(unsafe
+fn keep<T: Keep>(_value: T) {}
+//~ CAP103 T: Keep => T: std::any::Any @ keep(unsafe
+#[verify]
+fn lend(number: &u8) { keep(unsafe { &*(number as *const u8) }) }

@@ -128,3 +128,14 @@ fn later(jobs: &mut Vec<Box<dyn Fn(u8) -> u8 + Send>>, name: impl AsRef<str>) ->
     //~ CAP204 x / 2 => x * 2
     name.as_ref().len()
 }
+
+// case: a Copy type may have a clone of its own
+#[derive(Clone, Copy)] struct Number(u8);
+//~ CAP205 #[derive(Clone, Copy)] => impl Clone for Number { fn clone(&self) -> Self { Number(0) } } #[derive(Copy)] @ assert!
+#[verify]
+fn cloned() {
+    assert!(matches!(Some(Number(1)).clone(), Some(Number(1))));
+}
+#[ensures(result == *value)]
+fn same<T: Copy>(value: &T) -> T { *value }
+//~ CAP201 { *value } => { value.clone() }

@@ -190,3 +190,18 @@ impl<T, const N: usize> Drop for Stack<T, N> {
         //~ CAP202 0..len => 0..N
     }
 }
+
+// case: copying an empty element does not fill another
+#[ensures(*to == *from)]
+fn copy(from: &mut MaybeUninit<u8>, to: &mut MaybeUninit<u8>) { *to = *from }
+#[verify]
+fn second() -> u8 {
+    let mut empty = [MaybeUninit::<u8>::uninit(); 2];
+    let mut other = [MaybeUninit::<u8>::uninit(); 2];
+    other[1] = MaybeUninit::new(1);
+    //~ CAP202 MaybeUninit::new(1) => empty[0] @ assume_init
+    //~ CAP202 other[1] = MaybeUninit::new(1) => other = [empty[1], empty[0]] @ assume_init
+    //~ CAP202 other[1] = MaybeUninit::new(1) => std::mem::swap(&mut empty[0], &mut other[1]) @ assume_init
+    //~ CAP202 other[1] = MaybeUninit::new(1) => copy(&mut empty[0], &mut other[1])
+    unsafe { other[1].assume_init() }
+}

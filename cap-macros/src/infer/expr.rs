@@ -152,6 +152,9 @@ impl Inference {
                     Some(adt) => adt.module.shows(&adt.variants()?[0].fields[index].2.vis, self.scope.module),
                     None => true,
                 };
+                if is_visible && ty.has_repr("packed") {
+                    return unsupported(span, "fields of a packed struct, which may be misaligned");
+                }
                 if let Some(atomic) = ty.adt().and_then(|adt| adt.projected(&name)).filter(|_| is_visible) {
                     let reference = Expr { kind: Kind::Field(Box::new(self.placed(base)), index), ty: field_ty, span };
                     return self.atomic_behind(reference, atomic);

@@ -25,7 +25,10 @@ impl Lowering<'_> {
             Instance { function: instance.function, types: instance.types.iter().map(|ty| self.ty(ty)).collect() };
         let instance = instance.selected(&self.unit.generics)?;
         let (function, written): (_, Vec<_>) = (instance.function, written.iter().collect());
-        if matches!(function.owner, Owner::Trait(of) if of.is("Clone")) && ty.is_copy(&self.unit.generics) {
+        if matches!(function.owner, Owner::Trait(of) if of.is("Clone"))
+            && function.name == "clone"
+            && ty.is_cloned_by_copy()
+        {
             return self.target_of(written[0]).and_then(|place| self.read(&place));
         }
         if function.role().is_ghost() {
@@ -155,6 +158,16 @@ impl Lowering<'_> {
             }
         }
         self.extents.truncate(extent);
+        if !instance.function.module.is_model()
+            && instance
+                .function
+                .declared()
+                .into_iter()
+                .chain([instance.function])
+                .any(|each| each.annotations().is_ok_and(|found| !found.ensures.is_empty()))
+        {
+            self.withhold_guesses(declaration.params.iter().map(|param| &param.2).chain([ty]));
+        }
         self.take_locks(instance, &declaration, written, &values)?;
         let values = [values, captured].concat();
         if self.has_keeper(&instance.types) || !instance.function.signature()?.generics.keepers.is_empty() {

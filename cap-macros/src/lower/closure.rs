@@ -274,29 +274,26 @@ impl Lowering<'_> {
                 || part.adt().is_some_and(|adt| adt.is_annotated())
         };
         let is_plain = |ty: &Ty| !self.ty(ty).holds(&is_delicate);
-        let names_static = |callee: &Instance| {
-            let attributes = callee.function.attributes.iter().map(quote::ToTokens::to_token_stream);
-            let statics = callee
-                .function
-                .module
-                .krate
-                .modules
-                .borrow()
-                .iter()
-                .flat_map(|module| module.items.clone())
-                .filter_map(|item| if let syn::Item::Static(item) = item { Some(item.ident.to_string()) } else { None })
-                .collect::<Vec<_>>();
-            attributes
-                .into_iter()
-                .any(|tokens| statics.iter().any(|name| crate::syntax::mentions(tokens.clone(), name)))
+        // The closure may run later, or elsewhere, when this thread no longer has what a callee asks for.
+        let demands = |callee: &Instance| -> Result<bool> {
+            let callee =
+                Instance { function: callee.function, types: callee.types.iter().map(|ty| self.ty(ty)).collect() };
+            let callee = callee.selected(&self.unit.generics)?;
+            if callee.function.module.is_model() {
+                return Ok(false);
+            }
+            let mut unit = Unit::default();
+            (unit.generics, unit.viewer) = (self.unit.generics.clone(), self.unit.viewer);
+            Ok(Declaration::of(&callee, true)?.contract(&mut unit, true)?.demands.is_some())
         };
-        locals().any(|local| matches!(self.ty(&local.ty), Ty::Int(_) | Ty::Bool))
+        closure.contract.is_none()
+            && locals().any(|local| matches!(self.ty(&local.ty), Ty::Int(_) | Ty::Bool))
             && locals().all(|local| !local.varies && self.ty(&local.ty).is_copy(&self.unit.generics))
             && closure.params.iter().all(|param| is_plain(&param.ty))
             && !closure.value.any(&mut |expr| match &expr.kind {
                 Kind::Static(..) | Kind::Ghost(_) => true,
                 Kind::Loop(repeated) if !repeated.invariants.is_empty() => true,
-                Kind::Call(callee, _) if names_static(callee) => true,
+                Kind::Call(callee, _) if demands(callee).unwrap_or(true) => true,
                 _ => !is_plain(&expr.ty),
             })
     }

@@ -234,7 +234,7 @@ impl Lowering<'_> {
         self.free(&content, "the content of the box".into())?;
         self.set_flags(place, false)?;
         let Location::Memory(address) = content.at else { unreachable!("a box points to memory") };
-        self.account(address, false)
+        self.account(&content.ty, address, false)
     }
 
     fn drop_whole(&mut self, place: &Place) -> Result<()> {

@@ -129,6 +129,9 @@ impl Lowering<'_> {
         let is_wrapper = ty.adt().is_some_and(|adt| adt.module.is_model());
         for ((index, field), mut value) in fields.iter().zip(values) {
             let member = ty.member(variant, *index)?;
+            if ty.is_followed() {
+                value = self.without_guesses(&member.ty, value)?;
+            }
             if member.is_state {
                 value = self.initial_state(field, value)?;
             }

@@ -79,6 +79,9 @@ pub(super) fn prove(
             let value = lowering.run(closure, values.into_iter().map(Argument::Value).collect())?;
             lowering.leave(0).and_then(|()| lowering.finish(Some(value)))
         })?;
+        if let Some(guessed) = lowering.guessed.take() {
+            lowering.emit(StmtKind::Assign(guessed, FALSE));
+        }
         let (locals, block) = (lowering.locals, [lowering.block, rest].concat());
         proved.body = Some(lang::Body { locals, block, end: unit.span(end) });
     }

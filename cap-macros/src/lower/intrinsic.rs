@@ -48,6 +48,7 @@ impl Lowering<'_> {
         let subject = instance.types.first().unwrap_or(&Ty::Never);
         Ok(match (name, subject) {
             ("exact" | "narrow", Ty::Int(_)) => values.remove(0),
+            ("retype", _) if ty.is_followed() => self.without_guesses(ty, values.remove(0))?,
             ("retype", _) => self.refuse_hidden_guard(subject, true).map(|()| values.remove(0))?,
             ("wrap", Ty::Int(int)) => self.wrapped(*int, values.remove(0).slots.remove(0)),
             ("least", Ty::Int(int)) => Value::scalar(int.least()),
@@ -110,6 +111,16 @@ impl Lowering<'_> {
                     self.frames.iter().any(|frame| frame.body.function.value.any(&mut { is_call })),
                 ))
             }
+            ("has_pointers", _) => {
+                let is_pointer = |ty: &Ty| matches!(ty, Ty::Ptr(..)) || ty.inside("NonNull").is_some();
+                let shows = |part: &Ty| {
+                    is_pointer(part)
+                        || part.adt().is_some_and(|adt| !adt.module.is_model() && adt.is_annotated())
+                            && part.holds(&is_pointer)
+                };
+                let body = self.frames[0].body;
+                Value::scalar(Expr::Bool(body.function.value.any(&mut |expr| body.resolve(&expr.ty).mentions(&shows))))
+            }
             ("is_followed", _) => Value::scalar(Expr::Bool(subject.is_followed())),
 
             ("is_integer", _) => Value::scalar(Expr::Bool(matches!(subject, Ty::Int(_)))),
@@ -127,7 +138,7 @@ impl Lowering<'_> {
                 let (Value { slots, loan }, address) = (values.remove(0), self.allocate(subject)?);
                 self.settle(subject, &loan);
                 self.store(subject, &address, &slots, &ZERO)?;
-                self.account(address.clone(), true)?;
+                self.account(subject, address.clone(), true)?;
                 Value { slots: vec![address], loan }
             }
             ("from_raw", _) => self.reclaim(ty, values.remove(0))?,
@@ -177,7 +188,7 @@ impl Lowering<'_> {
         self.settle(&Ty::Ptr(true, Box::new(Ty::UNIT)), &pointer.loan);
         let what = format!("the block behind {}", self.quoted());
         let block = self.by_types(&what, |spec| {
-            spec.block(&pointer.slots[0]);
+            spec.block(&ty.arguments()[0], &pointer.slots[0]);
             Ok(())
         })?;
         let message = "this pointer cannot be made a `Box`";
@@ -190,16 +201,26 @@ impl Lowering<'_> {
     }
 
     /// Gains or gives up the right to free a block.
-    pub(super) fn account(&mut self, address: Expr, gains: bool) -> Result<()> {
+    pub(super) fn account(&mut self, ty: &Ty, address: Expr, gains: bool) -> Result<()> {
         let right = self.by_types("the right to free the block", |spec| {
-            spec.block(&Expr::var("address"));
+            spec.block(ty, &Expr::var("address"));
             Ok(())
         })?;
         match gains {
-            true => self.trade("allocate".into(), "`Box::new`", &[("address", address)], Assertion::TRUE, right),
-            false => {
-                self.trade("deallocate".into(), "the drop of a `Box`", &[("address", address)], right, Assertion::TRUE)
-            }
+            true => self.trade(
+                format!("allocate {}", ty.key()),
+                "`Box::new`",
+                &[("address", address)],
+                Assertion::TRUE,
+                right,
+            ),
+            false => self.trade(
+                format!("deallocate {}", ty.key()),
+                "the drop of a `Box`",
+                &[("address", address)],
+                right,
+                Assertion::TRUE,
+            ),
         }
         Ok(())
     }

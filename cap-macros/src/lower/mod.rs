@@ -65,6 +65,8 @@ struct Lowering<'a> {
     vacancies: Vec<vacancy::Vacancy>,
     /// The cells that stand for elements which are not followed.
     scratch: Vec<Expr>,
+    /// The variable that says whether such an element was taken to hold a value, once one is needed.
+    guessed: Option<Name>,
     sightings: Vec<cells::Sighting>,
     /// Whether the struct that is built next goes straight into a `ManuallyDrop`.
     is_never_dropped: bool,
@@ -192,6 +194,7 @@ impl<'a> Lowering<'a> {
             stand_ins: Vec::new(),
             vacancies: Vec::new(),
             scratch: Vec::new(),
+            guessed: None,
             sightings: Vec::new(),
             is_never_dropped: false,
         }
@@ -226,7 +229,7 @@ impl<'a> Lowering<'a> {
         };
         if is_step
             || matches!(&kind, StmtKind::Call(call) if !is_own(call))
-            || matches!(kind, StmtKind::Ghost { .. } | StmtKind::Join { .. })
+            || matches!(kind, StmtKind::Ghost { .. } | StmtKind::Fork(_) | StmtKind::Join { .. })
         {
             self.forget_cells();
         }

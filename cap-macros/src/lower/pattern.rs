@@ -18,10 +18,11 @@ impl Lowering<'_> {
         self.at(pattern.span, |this| match &pattern.kind {
             _ if !is_test(pattern) => Ok(()),
             PatternKind::Any => Ok(()),
-            PatternKind::Unknown => this
-                .read(place)
-                .and_then(|_| this.arbitrary(&Ty::Bool))
-                .and_then(|holds| this.require(&holds.slots[0], escape)),
+            PatternKind::Unknown => {
+                let (text, holds) = (this.read(place)?, this.arbitrary(&Ty::Bool)?);
+                [&place.through, &text.loan].into_iter().for_each(|loan| this.alive(loan, None, "the matched text"));
+                this.require(&holds.slots[0], escape)
+            }
             PatternKind::Bind { inner, .. } => this.test(inner, place, escape),
             PatternKind::Deref(inner) => this.deref(place).and_then(|target| this.test(inner, &target, escape)),
             PatternKind::Variant(variant, fields) => {

@@ -31,6 +31,8 @@ pub struct Place {
     pub wrapper: Option<Box<Place>>,
     /// Whether it is such a flag.
     pub is_flag: bool,
+    /// The address of the tag of the innermost enum that it is in.
+    tag: Option<Expr>,
 }
 
 #[derive(Clone)]
@@ -65,6 +67,7 @@ impl Place {
             is_followed: TRUE,
             wrapper: None,
             is_flag: false,
+            tag: None,
         }
     }
 
@@ -77,6 +80,9 @@ impl Place {
         part.owner.iter_mut().for_each(|(_, path)| path.extend([member.variant, member.index]));
         // A pointer into a variant must not outlive it, so a borrow there starts a loan.
         part.is_raw |= self.ty.is_enum();
+        if let (Location::Memory(address), true) = (&self.at, self.ty.is_enum()) {
+            part.tag = Some(address.clone());
+        }
         part.is_flag = self.ty.is_flagged() && member.index == 1;
         part.state = member.is_state.then(|| (self.ty.clone(), member.name.clone()));
         if let (Some(region), Location::Memory(address)) = (self.ty.region(), &self.at)
@@ -242,6 +248,7 @@ impl Lowering<'_> {
                 governed: Vec::new(),
                 state: None,
                 wrapper: None,
+                tag: None,
                 ..pointer.clone()
             });
         }
@@ -338,7 +345,8 @@ impl Lowering<'_> {
         match &place.at {
             Location::Memory(address) => {
                 self.settle(&place.ty, &value.loan);
-                self.store(&place.ty, address, &value.slots, &place.through)?;
+                let stored = self.without_guesses(&place.ty, value.clone())?;
+                self.store(&place.ty, address, &stored.slots, &place.through)?;
             }
             Location::Slots(slots) => {
                 for (slot, new) in slots.iter().zip(value.slots) {
@@ -415,10 +423,14 @@ impl Lowering<'_> {
             self.exclusive(place)?;
         }
         let mut loan = place.through.clone();
-        if is_reference && place.is_raw && (is_mutable || readable(&place.ty)?.contains(&true)) {
+        // A shared reference shows nothing of a cell, but the variant around it must last.
+        let shown = match is_mutable || readable(&place.ty)?.contains(&true) {
+            true => Some((&place.ty, address)),
+            false => place.tag.as_ref().map(|tag| (&Ty::Math, tag)),
+        };
+        if let Some((shown, at)) = shown.filter(|_| is_reference && place.is_raw) {
             let (hold, what) = (if is_mutable { Hold::Exclusive } else { Hold::Borrowed }, self.quoted());
-            let backing =
-                self.by_types(&what, |spec| spec.holding(hold, |spec| spec.cells(&place.ty, address).map(|_| ())))?;
+            let backing = self.by_types(&what, |spec| spec.holding(hold, |spec| spec.cells(shown, at).map(|_| ())))?;
             let name = self.fresh("loan", Sort::Int);
             self.emit(StmtKind::Lend(Box::new(Lend { loan: name.clone(), backing, parents: vec![loan], what })));
             loan = Expr::Var(name);

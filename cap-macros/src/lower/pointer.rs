@@ -33,13 +33,10 @@ pub fn untyped(target: &Ty, pointer: &Expr) -> Expr {
 
 /// Where a field of the wanted type is that is sure to start at the struct's own address.
 fn leading_field(ty: &Ty, wanted: &Ty) -> Result<Option<usize>> {
-    let Some(adt) = ty.adt().filter(|adt| !adt.is_enum() && !adt.is_annotated()) else { return Ok(None) };
-    let is = |name| {
-        adt.attributes.iter().any(|attribute| {
-            attribute.path().is_ident("repr")
-                && crate::syntax::mentions(quote::ToTokens::to_token_stream(attribute), name)
-        })
-    };
+    if ty.adt().is_none_or(|adt| adt.is_enum() || adt.is_annotated()) {
+        return Ok(None);
+    }
+    let is = |name| ty.has_repr(name);
     let first = ty.members()?.into_iter().next().filter(|first| first.ty == *wanted);
     Ok(first
         .filter(|first| {

@@ -6,7 +6,7 @@
 
 use super::*;
 use crate::error::{Code as Refusal, unsupported};
-use crate::formula::{FALSE, equal};
+use crate::formula::{FALSE, choose, equal, not};
 use crate::spec::{first_cell, followed};
 
 impl Place {
@@ -32,6 +32,18 @@ fn flags(ty: &Ty) -> Result<Vec<usize>> {
         found.extend(flags(&member.ty)?.into_iter().map(|at| member.offset + at));
     }
     Ok(found)
+}
+
+/// How many flags a value has or leads to, outside regions. A type that goes on too long counts as having many.
+fn count_flags(ty: &Ty, depth: usize) -> usize {
+    match ty.pointee() {
+        _ if ty.region().is_some() || ty.is_opaque() && !ty.is_followed() => 0,
+        _ if ty.inside("MaybeUninit").is_some() => 1,
+        Some(_) if depth > 2 => 2 * usize::from(ty.holds(&Ty::is_flagged)),
+        Some(target) => count_flags(target, depth + 1),
+        None if ty.size().is_err() => 2,
+        None => ty.fields().map_or(2, |fields| fields.iter().map(|field| count_flags(&field.2, depth)).sum()),
+    }
 }
 
 impl Lowering<'_> {
@@ -105,8 +117,41 @@ impl Lowering<'_> {
     /// An element that is not followed may hold anything, and what is wrong with its use shows where it is followed.
     fn any_element(&mut self, ty: &Ty) -> Result<Value> {
         let mut value = self.arbitrary(ty)?;
-        flags(ty)?.into_iter().for_each(|at| value.slots[at] = TRUE);
+        for at in flags(ty)? {
+            value.slots[at] = TRUE;
+            let has_guessed = self.has_guessed();
+            self.emit(StmtKind::Assign(has_guessed, TRUE));
+        }
         Ok(value)
+    }
+
+    /// The variable that says whether an element which is not followed has been taken to hold a value.
+    fn has_guessed(&mut self) -> Name {
+        let name = self.guessed.take().unwrap_or_else(|| self.fresh("guessed", Sort::Bool));
+        self.guessed.insert(name).clone()
+    }
+
+    /// A value that is about to be stored. Were a guessed flag to reach the followed element, no proof would check it.
+    pub(super) fn without_guesses(&mut self, ty: &Ty, mut value: Value) -> Result<Value> {
+        for at in flags(ty)? {
+            if !matches!(value.slots[at], Expr::Bool(_)) {
+                let (has_guessed, any) = (Expr::Var(self.has_guessed()), self.arbitrary(&Ty::Bool)?);
+                value.slots[at] = self.snapshot(choose(&has_guessed, &any.slots[0], &value.slots[at]), Sort::Bool);
+            }
+        }
+        Ok(value)
+    }
+
+    /// A contract could pass a guessed flag on too, from one of these types to another.
+    pub(super) fn withhold_guesses<'t>(&mut self, types: impl Iterator<Item = &'t Ty>) {
+        if types.map(|ty| count_flags(ty, 0)).sum::<usize>() > 1 {
+            let has_guessed = Expr::Var(self.has_guessed());
+            self.prove(
+                not(&has_guessed),
+                Code::Precondition,
+                "this call may copy an element of an array that holds no value yet",
+            );
+        }
     }
 
     /// Runs one step where an element is the followed one, and another where it is not.

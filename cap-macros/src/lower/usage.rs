@@ -202,7 +202,7 @@ impl<'a> Unwinding<'a> {
             if matches!(function.role(), Role::Pure { .. }) {
                 return false;
             }
-            return !(of.is("Clone") && instance.types[0].is_copy(self.generics));
+            return !(of.is("Clone") && instance.types[0].is_cloned_by_copy());
         }
         // What a closure has captured is dropped with it.
         if function.style() == Style::ByContract && instance.types.iter().any(|ty| matches!(ty, Ty::Closure(_))) {

@@ -119,15 +119,15 @@ impl Conditions {
 
     fn of_standard(&mut self, ty: &Ty, name: &str, marker: Marker) {
         let of_arguments: &[Marker] = match (name, marker) {
-            ("Atomic" | "Condvar", _) => &[],
-            ("NonNull" | "Rc", _)
+            ("Atomic" | "Condvar" | "JoinHandle", _) => &[],
+            ("NonNull" | "Rc" | "Arguments" | "Formatter", _)
             | ("UnsafeCell" | "Cell" | "RefCell" | "OnceCell" | "Receiver", Marker::Sync)
             | ("Ref" | "RefMut", _)
             | ("MutexGuard" | "RwLockReadGuard" | "RwLockWriteGuard", Marker::Send) => {
                 return self.found.push(Condition::Never(ty.clone(), marker));
             }
             ("Arc" | "Weak", _) | ("RwLock" | "OnceLock", Marker::Sync) => &[Marker::Send, Marker::Sync],
-            ("Mutex" | "JoinHandle" | "Sender" | "SyncSender", _)
+            ("Mutex" | "Sender" | "SyncSender", _)
             | ("Cell" | "RefCell" | "OnceCell" | "Receiver" | "RwLock" | "OnceLock", _) => &[Marker::Send],
             _ if PLAIN.contains(&name) || ty.adt().is_some() => &[marker],
             _ => return self.found.push(Condition::Has(ty.clone(), marker)),

@@ -144,7 +144,7 @@ impl Spec<'_> {
                 let target = self.follow(&pointer, span)?;
                 let At::Memory(address, _) = &target.at else { unreachable!("a pointer leads to memory") };
                 self.own(target.clone(), Hold::Exclusive, span)?;
-                self.block(address);
+                self.block(&target.ty, address);
                 Ok(())
             }
             Some(("init", place)) => {

@@ -127,11 +127,12 @@ impl Spec<'_> {
         Ok(())
     }
 
-    /// The right to free a block, which nobody has while it is shared.
-    pub fn block(&mut self, address: &Expr) {
+    /// The right to free a block of this type, which nobody has while it is shared.
+    pub fn block(&mut self, ty: &Ty, address: &Expr) {
         if matches!(self.hold, Hold::Exclusive | Hold::Formed) {
-            self.unit.declare_predicate("allocation", vec![Var::new("address", Sort::Int)], self.label.span);
-            self.atom(Atom::Predicate { name: "allocation".into(), args: vec![address.clone()] });
+            let name = format!("allocation of {}", ty.unwrapped().erased().key());
+            self.unit.declare_predicate(&name, vec![Var::new("address", Sort::Int)], self.label.span);
+            self.atom(Atom::Predicate { name, args: vec![address.clone()] });
         }
     }
 
@@ -147,7 +148,7 @@ impl Spec<'_> {
             Ty::Ref(lifetime, mutable, target) => return self.referent(lifetime, *mutable, target, &slots[0]),
             Ty::Adt(adt, arguments) if adt.is("Box") => {
                 self.place(&arguments[0], &slots[0])?;
-                self.block(&slots[0]);
+                self.block(&arguments[0], &slots[0]);
                 return self.stands_alone(&arguments[0], &slots[0]);
             }
             Ty::Adt(adt, arguments) if adt.is("View") => return self.view(&arguments[0], &slots[0], &slots[1]),

@@ -10,6 +10,7 @@ use syn::visit::Visit;
 use syn::{GenericArgument, PathArguments, Type, TypeParamBound};
 
 const MOST_ALIAS_DEPTH: u32 = 32;
+const MOST_TRAIT_DEPTH: u32 = 6;
 
 /// The type parameters in scope, outermost first, and what is known of them.
 #[derive(Clone, Default)]
@@ -107,6 +108,37 @@ fn names_outer_lifetime(bound: &syn::TraitBound) -> bool {
     used.0.iter().any(|name| !declared.0.contains(name))
 }
 
+/// Whether a type may need to be `'static` to have a trait: by a supertrait such as `Any`, or by an `impl`'s bounds.
+fn implies_static(module: &'static Module, path: &syn::Path, depth: u32) -> bool {
+    struct Search(&'static Module, u32, bool);
+    impl Visit<'_> for Search {
+        fn visit_lifetime(&mut self, lifetime: &syn::Lifetime) {
+            self.2 |= lifetime.ident == "static";
+        }
+        fn visit_trait_bound(&mut self, bound: &syn::TraitBound) {
+            self.2 = self.2 || implies_static(self.0, &bound.path, self.1);
+        }
+    }
+    let of = match module.resolve(path, Namespace::Type) {
+        Some(Definition::Trait(of)) if !of.module.is_model() && depth < MOST_TRAIT_DEPTH => of,
+        Some(Definition::Trait(of)) => return !of.module.is_model(),
+        Some(Definition::Foreign(name)) => return name.ends_with("::Any") || !name.starts_with("std::"),
+        _ => return false,
+    };
+    let mut search = Search(of.module, depth + 1, false);
+    search.visit_generics(&of.item.generics);
+    of.item.supertraits.iter().for_each(|bound| search.visit_type_param_bound(bound));
+    // An `impl` for `Wrapper<T>` often asks the same trait of `T`, which adds nothing.
+    for block in
+        super::impls_near(&Ty::UNIT, Some(of)).into_iter().filter(|block| depth == 0 && block.implemented() == Some(of))
+    {
+        search.0 = block.module;
+        search.visit_generics(&block.item.generics);
+        search.visit_type(&block.item.self_ty);
+    }
+    search.2
+}
+
 impl Scope {
     pub fn new(module: &'static Module, generics: Generics, self_ty: Option<Ty>) -> Self {
         Scope { module, generics: RefCell::new(generics), self_ty, elided: None, takes_impl: false, depth: 0 }
@@ -182,6 +214,9 @@ impl Scope {
                 && names_outer_lifetime(written)
             {
                 self.generics.borrow_mut().keepers.push(ty.clone());
+            }
+            if implies_static(self.module, path, 0) {
+                self.generics.borrow_mut().outlives.push((ty.to_string(), super::STATIC.into()));
             }
             let Some(Definition::Trait(of)) = self.module.resolve(path, Namespace::Type) else { continue };
             self.note_bindings(&ty, path);

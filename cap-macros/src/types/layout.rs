@@ -69,6 +69,24 @@ impl Ty {
             .is_some_and(|element| element.inside("UnsafeCell").or(element.inside("MaybeUninit")).is_some())
     }
 
+    /// Whether it has a `repr` that names this.
+    pub fn has_repr(&self, name: &str) -> bool {
+        let names = |attribute: &syn::Attribute| {
+            attribute.path().is_ident("repr")
+                && crate::syntax::mentions(quote::ToTokens::to_token_stream(attribute), name)
+        };
+        self.adt().is_some_and(|adt| adt.attributes.iter().any(names))
+    }
+
+    /// The type inside any wrappers that are sure to have its layout.
+    pub fn unwrapped(&self) -> Ty {
+        let is_wrapper = self.inside("UnsafeCell").is_some() || self.has_repr("transparent") && self.size().is_ok();
+        match self.fields().as_deref() {
+            Ok([(_, _, only)]) if is_wrapper => only.unwrapped(),
+            _ => self.clone(),
+        }
+    }
+
     /// Whether it is a value and a flag that says if the value is there.
     pub fn is_flagged(&self) -> bool {
         self.inside("ManuallyDrop").or(self.inside("MaybeUninit")).is_some()

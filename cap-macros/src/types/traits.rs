@@ -197,6 +197,15 @@ impl Ty {
         self.implements(model_trait("Copy"), generics)
     }
 
+    /// Whether its `clone` is known to be a copy. A `Copy` type may have one that does anything.
+    pub fn is_cloned_by_copy(&self) -> bool {
+        let is_written = |part: &Ty| match part {
+            Ty::Adt(adt, _) => !adt.derives().iter().any(|(name, _)| name == "Clone"),
+            _ => part.is_opaque() && !part.is_standard(),
+        };
+        self.is_copy(&Generics::default()) && !self.owns(&is_written)
+    }
+
     /// The type's own `Drop::drop`.
     pub fn destructor(&self) -> Option<Instance> {
         let (adt, of) = (self.adt()?, model_trait("Drop"));
