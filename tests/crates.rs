@@ -82,6 +82,25 @@ fn a_contract_refuses_a_bad_call_in_another_crate() {
 }
 
 #[test]
+fn an_impl_of_a_trait_with_contracts_must_be_checked() {
+    let library = "#[cap_macros::verify] pub trait Small { #[cap_macros::ensures(result < 10)] fn get(&self) -> u8; }";
+    let block = "impl Small for Large { fn get(&self) -> u8 { 200 } }";
+    let client = |block: &str| format!("use library::Small; pub struct Large;\n{block}");
+    let files = [
+        ("library.rs", library),
+        ("beside.rs", &format!("{library} pub struct Large;\n{block}")),
+        ("right.rs", &client(&format!("#[cap_macros::verify] {}", block.replace("200", "9")))),
+        ("wrong.rs", &client(&format!("#[cap_macros::verify] {block}"))),
+        ("unchecked.rs", &client(block)),
+    ];
+    let (folder, dependency) = (folder("traits", &files), ["--extern=library=liblibrary.rmeta"]);
+    assert!(check(&folder, "library.rs", &[]).is_empty() && check(&folder, "right.rs", &dependency).is_empty());
+    assert_refused(&check(&folder, "wrong.rs", &dependency), "wrong.rs", 2, "[CAP201]");
+    assert_refused(&check(&folder, "unchecked.rs", &dependency), "unchecked.rs", 2, "the_impl_must_be_under_verify");
+    assert!(check(&folder, "beside.rs", &[]).iter().any(|message| message.text.contains("[CAP108]")));
+}
+
+#[test]
 fn unchecked_code_in_a_child_file_cannot_touch_a_region() {
     let root = format!("mod child; {COUNTER}");
     let child = "\npub fn reset(counter: &super::Counter) { counter.count.store(0, super::Relaxed) }";

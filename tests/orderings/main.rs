@@ -1,6 +1,8 @@
 //! Every ordering in every example is needed, or is listed as harmless. The checker and loom must both say so.
 
-use cap_tests::{check, write};
+mod runtime;
+
+use cap_tests::{check_client, write};
 use std::path::Path;
 use std::process::Command;
 
@@ -76,7 +78,7 @@ fn the_checker_refuses_each_weakening() {
     for (number, variant) in VARIANTS.iter().enumerate().filter(|(_, variant)| !variant.weakening.is_empty()) {
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("weakening{number}"));
         write(&folder, &[("lib.rs", variant.source)]);
-        let messages = check(&folder, "lib.rs", &["-Awarnings"]);
+        let messages = check_client(&folder, "lib.rs", &["-Awarnings"]);
         let name = format!("{}: {}: {messages:?}", variant.example, variant.weakening);
         assert_eq!(messages.is_empty(), variant.is_right(), "{name}");
         assert!(messages.iter().all(|message| message.text.contains("[CAP2")), "{name}");

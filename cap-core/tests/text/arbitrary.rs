@@ -159,8 +159,9 @@ impl Maker {
 
     fn atom(&mut self) -> Atom {
         let (region, function) = (self.region(), self.function());
-        match self.rng.u32(..9) {
+        match self.rng.u32(..10) {
             0 => Atom::Pure(self.condition()),
+            9 => Atom::Definition(self.condition()),
             1 => {
                 let frozen = Ownership::Frozen { scope: self.maybe(Self::int) };
                 let ownership = self.pick(&[Ownership::Own, Ownership::Content, frozen]);

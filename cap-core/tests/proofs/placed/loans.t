@@ -100,3 +100,16 @@ function a_loan_of_a_loan(x, y) strict
   //~ CAP217: [y] => [x]
   v := [p through m].plain;
 }
+
+function lent_to_a_thread(x) strict
+  requires x |-> 1;
+{
+  var l;
+  handle := fork inspect(x) lend l of (emp);
+  //~ CAP217: lend l of (emp) =>
+  seen := [x].plain;
+  //~ CAP217: seen := [x].plain => [x].plain := 2
+  join handle;
+  alive l;
+  [x].plain := 2;
+}

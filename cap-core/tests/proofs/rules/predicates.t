@@ -57,3 +57,10 @@ function length(head)
   fold list(head, n);
   return count;
 }
+
+function a_definition_needs_no_proof(n)
+  requires defined(apply twice(n) = n + n);
+  ensures defined(apply twice(n + 1) = n + n + 2) &*& apply twice(n + 1) = apply twice(n) + 2;
+  //~ CAP201: defined(apply twice(n + 1) = n + n + 2) => (apply twice(n + 1) = n + n + 2)
+  //~ CAP201: (n) + 2 => (n) + 3
+{}
