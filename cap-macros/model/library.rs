@@ -69,6 +69,8 @@ pub mod sync {
 
     impl<T> PoisonError<T> {
         pub fn into_inner(self) -> T { self.guard }
+        pub fn get_ref(&self) -> &T { &self.guard }
+        pub fn get_mut(&mut self) -> &mut T { &mut self.guard }
     }
 
     fn maybe_poisoned<T>(guard: T) -> LockResult<T> {

@@ -115,13 +115,14 @@ pub mod vec {
         #[foreign] #[ensures(result.len() == 0)] pub fn with_capacity(capacity: usize) -> Self {}
         #[foreign] #[ensures(self.len() == old(self.len()) + 1)] pub fn push(&mut self, value: T) {}
         #[foreign] #[ensures(self.len() == 0)] pub fn clear(&mut self) {}
-        #[trusted]
-        #[ensures(result.is_some() == (old(self.len()) > 0) && self.len() == (old(self.len()) - 1).max(0))]
-        pub fn pop(&mut self) -> Option<T> {}
+        #[trusted] fn item(&self) -> T {}
+        #[trusted] #[ensures(self.len() == old(self.len()) - 1)] fn shorten(&mut self) {}
+        pub fn pop(&mut self) -> Option<T> { if self.is_empty() { None } else { self.shorten(); Some(self.item()) } }
         #[foreign] #[ensures(self.len() == old(self.len()) + more.len())] pub fn extend_from_slice(&mut self, more: &Slice<T>) {}
         #[foreign] #[ensures((*result).len() == self.len())] pub fn into_boxed_slice(self) -> Box<Slice<T>> {}
         #[foreign] #[ensures(self.len() == old(self.len()).min(len))] pub fn truncate(&mut self, len: usize) {}
         #[foreign] #[ensures(self.len() == len)] pub fn resize(&mut self, len: usize, value: T) {}
+        #[foreign] #[ensures(self.len() == len)] pub fn resize_with<F: FnMut() -> T>(&mut self, len: usize, make: F) {}
         #[foreign] #[ensures(self.len() == old(self.len()))] pub fn reserve(&mut self, more: usize) {}
         #[foreign] #[ensures(self.len() == old(self.len()))] pub fn shrink_to_fit(&mut self) {}
         #[foreign] #[ensures(self.len() <= old(self.len()))] pub fn retain<F: FnMut(&T) -> bool>(&mut self, test: F) {}

@@ -100,3 +100,49 @@ impl<T> Queue<T> {
         //~ CAP205 waited.timed_out() => false
     }
 }
+
+// case: a queue of jobs
+type Job = Box<dyn FnOnce() + Send>;
+fn show(_value: &dyn std::fmt::Debug) {}
+#[verify]
+fn work(jobs: &Mutex<VecDeque<Job>>, label: Box<dyn std::fmt::Debug + Send>) {
+    jobs.lock().unwrap().push_back(Box::new(|| println!("done")));
+    let next = jobs.lock().unwrap().pop_front();
+    if let Some(job) = next { job() }
+    //~ CAP205 if let Some(job) = next { job() } => next.unwrap()();
+    show(&*label);
+    show(&label);
+}
+
+// case: text under a lock is not kept by code that asks for a static value
+#[verify]
+fn announce(name: &Mutex<String>) {
+    let guard = name.lock().unwrap();
+    let shown: &'static str = unsafe { &*(&*guard as *const String) };
+    let all = ["nobody"];
+    //~ CAP217 "nobody" => shown
+    let text = "nobody";
+    //~ CAP217 "nobody" => shown @ spawn
+    std::thread::spawn(move || println!("{text}"));
+}
+
+// case: a forgotten borrow of a RefCell leaves its data valid
+#[invariant(count > 0)]
+struct Positive { count: u8 }
+#[verify]
+fn set(cell: &std::cell::RefCell<Positive>) {
+    let mut borrowed = cell.borrow_mut();
+    borrowed.count = 1;
+    //~ CAP202 = 1 => = 0 @ forget
+    std::mem::forget(borrowed);
+}
+
+// case: more of what vectors and poisoned locks do
+#[verify]
+fn last<'a>(names: &mut Vec<&'a str>, bytes: &mut Vec<u8>, lock: &Mutex<u8>) -> Option<&'a str> {
+    bytes.extend([1, 2]);
+    bytes.resize_with(4, || 0);
+    //~ CAP205 (4, => (3, @ bytes[3]
+    bytes[3] = match lock.lock() { Ok(guard) => *guard, Err(poison) => **poison.get_ref() };
+    names.pop()
+}

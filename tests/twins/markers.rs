@@ -76,3 +76,29 @@ struct Apart<T> { held: AtomicBool, data: *mut T }
 //~ CAP110 *mut T => NonNull<T>
 //~ CAP110 *mut T => *const T
 //~ ok *mut T => NonNull<T>, marker: PhantomData<*mut T>
+
+// case: an impl is not hidden from the checker
+#[region(invariant !taken ==> own(data); action take when !taken { taken = true })]
+struct Apart<T> { taken: AtomicBool, data: UnsafeCell<T> }
+const _: () = {};
+//~ CAP110 {} => { unsafe impl<T> Sync for Apart<T> {} }
+
+// case: a trait object has the markers that are written on it
+#[region(invariant !taken ==> own(job); action take when !taken { taken = true })]
+struct Job { taken: AtomicBool, job: UnsafeCell<Box<dyn FnOnce() + Send>> }
+//~ CAP110 + Send =>
+//~ CAP110 + Send => + Sync
+unsafe impl Sync for Job {}
+
+// case: a wrapper without a protocol adds no marker
+struct Wrapper<T>(std::sync::Mutex<T>, u8);
+//~ CAP110 u8 => std::cell::Cell<u8> @ &wrapper.1
+unsafe impl<T: Send> Sync for Wrapper<T> {}
+//~ CAP110 T: Send => T @ let Wrapper
+#[verify]
+fn first<T>(wrapper: &Wrapper<T>, value: T) {
+    let Wrapper(lock, _) = wrapper;
+    *lock.lock().unwrap() = value;
+}
+#[verify]
+fn second(wrapper: &Wrapper<u8>) { println!("{:?}", &wrapper.1) }

@@ -328,12 +328,13 @@ fn range_test(call: &syn::ExprMethodCall) -> Option<syn::Expr> {
         .then(|| syn::parse_quote_spanned!(call.method.span()=> ((#start) <= #value) & (#value <= (#end))))
 }
 
-/// Whether it is a literal, or a range of literals or a reference to one.
+/// Whether it is a literal, or a range or array of literals, or a reference to one.
 pub(super) fn is_literal(syntax: &syn::Expr) -> bool {
     match crate::syntax::bare(syntax) {
         syn::Expr::Reference(syn::ExprReference { expr, .. }) | syn::Expr::Unary(syn::ExprUnary { expr, .. }) => {
             is_literal(expr)
         }
+        syn::Expr::Array(array) => array.elems.iter().all(is_literal),
         syn::Expr::Range(range) => range.start.iter().chain(&range.end).all(|end| is_literal(end)),
         other => matches!(other, syn::Expr::Lit(_)),
     }

@@ -126,6 +126,31 @@ impl Inference {
     pub(super) fn unsize(&mut self, mut expr: Expr, wanted: &Ty) -> Result<std::result::Result<Expr, Expr>> {
         let (found, target) = (self.table.resolve(&expr.ty), self.table.resolve(wanted));
         let Some((from, to)) = found.pointee().zip(target.pointee()) else { return Ok(Err(expr)) };
+        // `&Box<dyn Trait>` is dereferenced first.
+        if let (Ty::Ref(_, mutable, _), Ty::Ref(_, wants_mutable, _), true) =
+            (&found, &target, to.is_object() && from.pointee().is_some_and(Ty::is_object))
+        {
+            let content = self.deref(expr).and_then(|pointer| self.deref(pointer))?;
+            let reference = self.borrow(content, *mutable && *wants_mutable);
+            return self.unsize(reference, wanted);
+        }
+        // One `dyn` type becomes another that has fewer markers, or that may borrow.
+        if from.is_object()
+            && to.is_object()
+            && from.erased() != to.erased()
+            && (to.borrows() || !from.borrows())
+            && self.table.attempt(|table| table.unify(&from.principal(), &to.principal()).then_some(())).is_some()
+        {
+            let span = expr.span;
+            let to = to.clone();
+            if let Ty::Ref(_, mutable, _) = found {
+                expr = self.deref(expr)?;
+                expr = self.borrow(expr, mutable);
+            }
+            let retyped = self.model_call("retype", Some(expr), span)?;
+            self.equate(&retyped.ty, &found.map(&mut |_| to.clone()), span)?;
+            return Ok(Err(retyped));
+        }
         if !to.is_object() || from.pointee().unwrap_or(from).is_object() || matches!(from, Ty::Unknown(_)) {
             return Ok(Err(expr));
         }

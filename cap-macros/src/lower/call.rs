@@ -169,6 +169,14 @@ impl Lowering<'_> {
             self.withhold_guesses(declaration.params.iter().map(|param| &param.2).chain([ty]));
         }
         self.take_locks(instance, &declaration, written, &values)?;
+        let (signature, types) = (instance.function.signature()?, instance.substitution()?);
+        for (input, value) in signature.inputs.iter().zip(&values) {
+            // A reference made from a raw pointer meets any bound, even `'static`.
+            let is_kept = |part: &Ty| signature.generics.is_static(part) && part.substitute(&types).borrows();
+            if input.mentions(&is_kept) {
+                self.withhold_loans(std::slice::from_ref(value));
+            }
+        }
         let values = [values, captured].concat();
         if self.has_keeper(&instance.types) || !instance.function.signature()?.generics.keepers.is_empty() {
             self.withhold_loans(&values);
@@ -182,7 +190,7 @@ impl Lowering<'_> {
         types.iter().any(|ty| ty.mentions(&is_keeper))
     }
 
-    fn withhold_loans(&mut self, arguments: &[Value]) {
+    pub(super) fn withhold_loans(&mut self, arguments: &[Value]) {
         let is_free = crate::formula::all(arguments.iter().map(|argument| equal(&argument.loan, &ZERO)));
         self.prove(
             is_free,

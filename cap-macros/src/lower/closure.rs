@@ -208,6 +208,9 @@ impl Lowering<'_> {
                     self.set_flags(&place, false)?;
                 }
             }
+            if signature.generics.is_static(declared) {
+                self.withhold_loans(std::slice::from_ref(&value));
+            }
             taken.push((ty, value));
         }
         if self.only_reads(closure, &captured) {

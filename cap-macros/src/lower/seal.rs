@@ -12,7 +12,10 @@ impl Lowering<'_> {
         let is_foreign =
             |adt: &crate::world::Adt| self.unit.viewer.is_none_or(|viewer| !viewer.is_within(adt.module.named()));
         ty.owns(&|part| {
-            (part.is_standard_guard() || part.is_lock_guard() && part.adt().is_some_and(is_foreign)) && test(part)
+            (part.is_standard_guard()
+                || part.adt().is_some_and(|adt| adt.is("RefMut"))
+                || part.is_lock_guard() && part.adt().is_some_and(is_foreign))
+                && test(part)
         })
     }
 

@@ -151,7 +151,11 @@ impl Lowering<'_> {
                 self.admit(&instance, &declaration, &written)?;
                 let message = format!("{} is marked `#[may_panic]`, and this function is not", declaration.title);
                 self.prove(Expr::Bool(self.may_panic() || !declaration.may_panic), Code::Panic, message);
-                (declaration, self.operands(&written)?)
+                let arguments = self.operands(&written)?;
+                if scope.is_none() {
+                    self.withhold_loans(&arguments);
+                }
+                (declaration, arguments)
             }
             None => {
                 let taken = self.detach(closure, spawn, spawn.function.signature()?.inputs.len() - 1)?;

@@ -5,11 +5,13 @@ mod privacy;
 mod threads;
 mod traits;
 mod variance;
+mod wrappers;
 
 pub use privacy::{modules_that_see, privacy};
 pub use threads::threads;
 pub use traits::{fits_role, is_verified, keeps_promises, seals};
 pub use variance::variance;
+pub use wrappers::wrappers;
 
 use crate::error::{Code, Error, Result};
 use crate::world::{Adt, Function, Module, Owner, graft, local_crate};

@@ -77,6 +77,13 @@ pub struct Scope {
 /// What `_` and left-out arguments are read as, until inference gives each a variable.
 const HOLE: Ty = Ty::Unknown(usize::MAX);
 
+impl Generics {
+    /// Whether a type parameter is bound by `'static`.
+    pub fn is_static(&self, ty: &Ty) -> bool {
+        matches!(ty, Ty::Param(name) if self.outlives.iter().any(|(long, short)| long == name && short == super::STATIC))
+    }
+}
+
 fn primitive(name: &str) -> Option<Ty> {
     match name {
         "bool" => Some(Ty::Bool),
@@ -106,6 +113,15 @@ fn names_outer_lifetime(bound: &syn::TraitBound) -> bool {
     used.visit_path(&bound.path);
     bound.lifetimes.iter().for_each(|lifetimes| declared.visit_bound_lifetimes(lifetimes));
     used.0.iter().any(|name| !declared.0.contains(name))
+}
+
+/// The `dyn` type in `Box<dyn Trait>` or the like, if it borrows nothing.
+fn static_object(pointer: &syn::PathSegment) -> Option<&syn::TypeTraitObject> {
+    let PathArguments::AngleBracketed(list) = &pointer.arguments else { return None };
+    let Some(GenericArgument::Type(Type::TraitObject(object))) = list.args.first() else { return None };
+    let borrows =
+        |bound: &TypeParamBound| matches!(bound, TypeParamBound::Lifetime(lifetime) if lifetime.ident != "static");
+    (!object.bounds.iter().any(borrows)).then_some(object)
 }
 
 /// Whether a type may need to be `'static` to have a trait: by a supertrait such as `Any`, or by an `impl`'s bounds.
@@ -286,8 +302,13 @@ impl Scope {
             Some((Some(Definition::Trait(of)), last)) => Ty::Foreign(of.object_name(), self.written(last)?),
             _ => Ty::foreign("dyn _"),
         };
-        // It may hide a lifetime, so it is given one.
         if let Ty::Foreign(_, arguments) = &mut ty {
+            for marker in ["Send", "Sync"] {
+                let is_it = |bound: &TypeParamBound| matches!(bound, TypeParamBound::Trait(bound) if matches!(self.module.resolve(&bound.path, Namespace::Type), Some(Definition::Trait(of)) if of.is(marker)));
+                arguments.extend(object.bounds.iter().any(is_it).then(|| Ty::foreign(marker)));
+            }
+            // It may hide a lifetime, so it is given one.
+
             arguments.push(Ty::Lifetime(self.lifetime(None)));
         }
         Ok(ty)
@@ -369,6 +390,16 @@ impl Scope {
         }
         let found = self.module.resolve_prefix(path, length, Namespace::Type);
         match (found, primitive(&name_of(&last.ident))) {
+            (Some(Definition::Adt(adt)), _)
+                if ["Box", "Arc", "Rc"].iter().any(|name| adt.is(name))
+                    && let Some(object) = static_object(last) =>
+            {
+                let mut object = self.object(object)?;
+                if let Ty::Foreign(_, arguments) = &mut object {
+                    arguments.pop();
+                }
+                Ok(Ty::Adt(adt, vec![object]))
+            }
             (Some(Definition::Adt(adt)), _) => Ok(Ty::Adt(
                 adt,
                 self.arguments(adt.module, adt.generics, last)?.into_iter().map(|pair| pair.1).collect(),

@@ -96,6 +96,15 @@ impl Ty {
         matches!(self, Ty::Foreign(name, _) if name.starts_with("dyn "))
     }
 
+    /// A `dyn` type without its markers and the lifetime that it hides.
+    pub fn principal(&self) -> Ty {
+        let Ty::Foreign(name, parts) = self else { return self.clone() };
+        let is_own = |part: &&Ty| {
+            !matches!(part, Ty::Lifetime(_)) && **part != Ty::foreign("Send") && **part != Ty::foreign("Sync")
+        };
+        Ty::Foreign(name.clone(), parts.iter().filter(is_own).cloned().collect())
+    }
+
     pub fn is_float(&self) -> bool {
         matches!(self, Ty::Foreign(name, _) if name == "f32" || name == "f64")
     }

@@ -143,6 +143,8 @@ impl Ty {
                 adt.is("PhantomData") || adt.is("NonNull") || all(if adt.is("Array") { &parts[..1] } else { parts })
             }
             Ty::Foreign(name, _) if *name == of.object_name() => true,
+            // Any type converts to itself, and to whatever has a `From` for it.
+            Ty::Adt(..) if of.is("Into") => true,
             _ if of.is("IntoIterator") && self.implements(model_trait("Iterator"), generics) => true,
             _ => {
                 self.impl_of(of, &[], generics).is_some()
