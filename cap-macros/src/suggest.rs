@@ -1,7 +1,7 @@
 //! Suggests a near name for one that the checker cannot find.
 
 use crate::error::{Code, Error};
-use crate::world::{Crate, local_crate, model_crate};
+use crate::world::{Crate, local_crate, model, model_crate};
 use proc_macro2::TokenStream;
 use syn::visit::Visit;
 
@@ -20,7 +20,9 @@ pub fn near_name(error: &mut Error, item: &TokenStream) {
         syn::parse2::<syn::Item>(item.clone()).iter().for_each(|item| known.visit_item(item));
         known.0.extend(FORMS.map(String::from));
     }
-    [local_crate(), model_crate()].into_iter().for_each(|krate| known.gather(krate));
+    known.gather(local_crate());
+    known.0.extend(model::names().map(String::from));
+    known.gather(model_crate());
     let words = quoted.split(|letter: char| !letter.is_alphanumeric() && letter != '_').filter(|word| !word.is_empty());
     let near = |name: &str| {
         let distance = |other: &String| strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase());

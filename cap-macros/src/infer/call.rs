@@ -4,7 +4,7 @@ use super::coerce::MOST_DEREFS;
 use super::path::{Named, no_method};
 use super::*;
 use crate::error::unsupported;
-use crate::types::{Instance, impls_near};
+use crate::types::{Instance, impls_near, inherent_impls};
 use crate::world::{Owner, name_of};
 
 impl Inference {
@@ -124,7 +124,7 @@ impl Inference {
     /// The method whose `self` has this type, with the types of its `impl`. An inherent one comes first.
     pub(super) fn method(&mut self, name: &str, receiver: &Ty) -> Result<Option<(&'static Function, Vec<Ty>)>> {
         let is_wanted = |function: &&Function| function.name == name && function.syntax.receiver().is_some();
-        for block in impls_near(receiver, None).into_iter().filter(|block| block.item.trait_.is_none()) {
+        for block in inherent_impls(receiver, name) {
             let Some(function) = block.functions.borrow().iter().copied().find(is_wanted) else { continue };
             let Ok(header) = block.header() else { continue };
             let is_near = |part: &Ty| part.has_head_of(&header.self_ty) || matches!(header.self_ty, Ty::Param(_));

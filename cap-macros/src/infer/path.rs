@@ -3,7 +3,7 @@
 use super::*;
 use crate::error::unsupported;
 use crate::syntax::text;
-use crate::types::{Instance, Substitution, impls_near};
+use crate::types::{Instance, Substitution, inherent_impls};
 use crate::world::{Definition, Impl, Module, Namespace, Owner, Trait, name_of};
 
 pub enum Named {
@@ -129,7 +129,7 @@ impl Inference {
 
     fn associated(&mut self, ty: &Ty, segment: &syn::PathSegment) -> Result<Option<Named>> {
         let name = name_of(&segment.ident);
-        for block in impls_near(ty, None).into_iter().filter(|block| block.item.trait_.is_none()) {
+        for block in inherent_impls(ty, &name) {
             let function = block.functions.borrow().iter().copied().find(|function| function.name == name);
             let constant = block.constants.borrow().iter().copied().find(|constant| constant.name == name);
             if function.is_none() && constant.is_none() {

@@ -167,7 +167,7 @@ impl Inference {
 
 /// Whether a type has its own way to be indexed or looped over, which comes before that of what it dereferences to.
 fn has_index(ty: &Ty) -> bool {
-    crate::types::impls_near(ty, None).into_iter().any(|block| {
+    crate::types::impls_read(ty, None).into_iter().any(|block| {
         let is_for_type = block.header().map_or(true, |header| header.self_ty.mentions(&|part| part.adt() == ty.adt()));
         let is_named = |method: &&Function| ["index", "iter", "iter_mut"].contains(&method.name.as_str());
         !block.module.is_model() && is_for_type && block.functions.borrow().iter().any(is_named)

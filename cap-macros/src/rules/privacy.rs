@@ -15,6 +15,9 @@ const HARMLESS: [&str; 7] = ["Debug", "PartialEq", "Eq", "PartialOrd", "Ord", "H
 
 /// The modules and function bodies from which a struct's fields can be named.
 pub fn modules_that_see(adt: &'static Adt) -> Vec<&'static Module> {
+    if adt.module.is_model() {
+        crate::world::model::read_all();
+    }
     let fields = adt.variants().into_iter().flatten().flat_map(|variant| &variant.fields);
     let reaches: Vec<_> =
         fields.filter_map(|field| adt.module.reach(&field.2.vis)).chain([adt.module.named()]).collect();

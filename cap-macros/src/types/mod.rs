@@ -7,7 +7,7 @@ mod views;
 
 pub use declare::{Bound, Generics, Header, Scope, Signature, Variant};
 pub use layout::{Member, Scalar};
-pub use traits::{Instance, impls_near, model_item, model_trait};
+pub use traits::{Instance, impls_near, impls_read, inherent_impls, model_item, model_trait};
 pub use views::declared_name;
 
 use crate::world::{Adt, Definition, Namespace, invocation};

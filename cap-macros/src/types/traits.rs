@@ -2,6 +2,7 @@
 
 use super::{Generics, Scope, Substitution, Ty};
 use crate::error::Result;
+use crate::world::model::{self, Kind};
 use crate::world::{Definition, Function, Impl, Namespace, Owner, Trait, has_attribute, local_crate, model_crate};
 use std::cell::Cell;
 
@@ -26,6 +27,18 @@ pub fn model_trait(name: &str) -> &'static Trait {
 
 /// Every `impl` in the crates that may have one for this type and trait.
 pub fn impls_near(ty: &Ty, of: Option<&'static Trait>) -> Vec<&'static Impl> {
+    of.map_or_else(model::read_all, |of| model::read(Kind::Trait, &of.name));
+    impls_read(ty, of)
+}
+
+/// Every inherent `impl` that may give this type a function or constant of this name.
+pub fn inherent_impls(ty: &Ty, name: &str) -> Vec<&'static Impl> {
+    model::read(Kind::Member, name);
+    impls_read(ty, None).into_iter().filter(|block| block.item.trait_.is_none()).collect()
+}
+
+/// Every `impl` near this type, but of the model only those that have been read.
+pub fn impls_read(ty: &Ty, of: Option<&'static Trait>) -> Vec<&'static Impl> {
     let mut crates = vec![model_crate(), local_crate()];
     let mut core = ty;
     while let Some(target) = core.pointee() {
@@ -222,7 +235,9 @@ impl Ty {
         let is_drop = |block: &&'static Impl| {
             block.functions.borrow().iter().any(|method| method.name == "drop") && block.implemented() == Some(of)
         };
-        let block = adt.module.krate.impls.borrow().iter().copied().filter(is_drop).find(is_own)?;
+        model::read(Kind::Trait, "Drop");
+        let impls = adt.module.krate.impls.borrow().clone();
+        let block = impls.into_iter().filter(is_drop).find(is_own)?;
         let (function, mut found) = (block.functions.borrow()[0], Substitution::new());
         let params = block
             .header()
@@ -253,8 +268,9 @@ impl Ty {
             base.fits(&block.header().ok()?.self_ty, &mut found).then_some(())?;
             Some(Scope::of_owner(block.module, Owner::Impl(block)).ok()?.ty(written).ok()?.substitute(&found))
         };
+        model::read_types(name);
         let only =
-            || <[Ty; 1]>::try_from(impls_near(base, None).into_iter().filter_map(definition).collect::<Vec<_>>()).ok();
+            || <[Ty; 1]>::try_from(impls_read(base, None).into_iter().filter_map(definition).collect::<Vec<_>>()).ok();
         bounded(only).map_or(self.clone(), |[ty]| ty)
     }
 }

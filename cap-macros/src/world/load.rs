@@ -6,16 +6,6 @@ use std::path::{Path, PathBuf};
 use syn::visit::Visit;
 use syn::{Item, UseTree, Visibility};
 
-const MODEL: &[&str] = &[
-    include_str!("../../model/language.rs"),
-    include_str!("../../model/enums.rs"),
-    include_str!("../../model/memory.rs"),
-    include_str!("../../model/library.rs"),
-    include_str!("../../model/sequences.rs"),
-    include_str!("../../model/iterators.rs"),
-    include_str!("../../model/text.rs"),
-    include_str!("../../model/containers.rs"),
-];
 const MOST_MODULE_DEPTH: usize = 64;
 
 struct File {
@@ -29,16 +19,6 @@ thread_local! {
     static FILES: RefCell<Vec<File>> = const { RefCell::new(Vec::new()) };
     static CRATES: RefCell<HashMap<PathBuf, &'static Crate>> = RefCell::default();
     static CANONICAL: RefCell<HashMap<PathBuf, PathBuf>> = RefCell::default();
-    static STANDARD: &'static Crate = {
-        let file = syn::parse_file(&MODEL.concat()).expect("the model of the standard library parses");
-        let krate = new_crate("std", CrateKind::Model);
-        new_module(krate, None, Some("std".into()), leak(file.items).iter().collect(), Span::call_site(), None).fill(None);
-        krate
-    };
-}
-
-pub fn model_crate() -> &'static Crate {
-    STANDARD.with(|krate| *krate)
 }
 
 /// The crate that is being compiled. It is empty if its root file is not known.
@@ -131,12 +111,12 @@ fn read(path: &Path, kind: CrateKind) -> Option<(Vec<&'static Item>, Span)> {
     Some((leak(file.items).iter().collect(), extent))
 }
 
-fn new_crate(name: &str, kind: CrateKind) -> &'static Crate {
+pub(super) fn new_crate(name: &str, kind: CrateKind) -> &'static Crate {
     let (modules, impls, traits, functions, adts) = Default::default();
     leak(Crate { name: name.into(), kind, modules, impls, traits, functions, adts })
 }
 
-fn new_module(
+pub(super) fn new_module(
     krate: &'static Crate,
     parent: Option<&'static Module>,
     name: Option<String>,
@@ -158,57 +138,58 @@ impl Module {
         self.bindings.borrow_mut().push(Binding { name, visibility, target });
     }
 
-    fn fill(&'static self, folders: Folders) {
+    pub(super) fn fill(&'static self, folders: Folders) {
+        self.items.iter().for_each(|item| self.add(item, folders));
+    }
+
+    pub(super) fn add(&'static self, item: &'static Item, folders: Folders) {
         let define = |ident, visibility, definition| self.bind(name_of(ident), visibility, Target::Item(definition));
-        for &item in &self.items {
-            match item {
-                Item::Fn(free) => {
-                    let function = self.function(Owner::Free, &free.attrs, &free.vis, &free.sig, Some(&free.block));
-                    define(&free.sig.ident, &free.vis, Definition::Function(function));
-                }
-                Item::Struct(syn::ItemStruct { ident, vis, attrs, generics, .. })
-                | Item::Enum(syn::ItemEnum { ident, vis, attrs, generics, .. }) => {
-                    let (name, variants, annotations) = (name_of(ident), OnceCell::new(), OnceCell::new());
-                    let adt = leak(Adt {
-                        module: self,
-                        name,
-                        ident,
-                        visibility: vis,
-                        attributes: attrs,
-                        generics,
-                        item,
-                        variants,
-                        annotations,
-                    });
-                    self.krate.adts.borrow_mut().push(adt);
-                    define(ident, vis, Definition::Adt(adt));
-                }
-                Item::Const(item) => define(
-                    &item.ident,
-                    &item.vis,
-                    Definition::Constant(self.constant(Owner::Free, &item.ident, &item.ty, &item.expr)),
-                ),
-                Item::Static(item) => define(&item.ident, &item.vis, Definition::Static(self, item)),
-                Item::Type(item) => define(&item.ident, &item.vis, Definition::Alias(self, item)),
-                Item::Union(item) => define(&item.ident, &item.vis, Definition::Foreign(name_of(&item.ident))),
-                Item::Trait(item) => define(&item.ident, &item.vis, Definition::Trait(self.fill_trait(item))),
-                Item::Impl(item) => self.fill_impl(item),
-                Item::Mod(item) => define(
-                    &item.ident,
-                    &item.vis,
-                    self.child(item, folders)
-                        .map_or_else(|| Definition::Foreign(name_of(&item.ident)), Definition::Module),
-                ),
-                Item::Use(item) => {
-                    self.import(&item.tree, item.leading_colon.iter().map(|_| String::new()).collect(), &item.vis)
-                }
-                Item::ExternCrate(item) => {
-                    let name = name_of(item.rename.as_ref().map_or(&item.ident, |(_, name)| name));
-                    self.bind(name, &item.vis, Target::Import(vec![String::new(), name_of(&item.ident)]));
-                }
-                // What macros and foreign blocks define stays unknown, so a use of it is refused.
-                _ => {}
+        match item {
+            Item::Fn(free) => {
+                let function = self.function(Owner::Free, &free.attrs, &free.vis, &free.sig, Some(&free.block));
+                define(&free.sig.ident, &free.vis, Definition::Function(function));
             }
+            Item::Struct(syn::ItemStruct { ident, vis, attrs, generics, .. })
+            | Item::Enum(syn::ItemEnum { ident, vis, attrs, generics, .. }) => {
+                let (name, variants, annotations) = (name_of(ident), OnceCell::new(), OnceCell::new());
+                let adt = leak(Adt {
+                    module: self,
+                    name,
+                    ident,
+                    visibility: vis,
+                    attributes: attrs,
+                    generics,
+                    item,
+                    variants,
+                    annotations,
+                });
+                self.krate.adts.borrow_mut().push(adt);
+                define(ident, vis, Definition::Adt(adt));
+            }
+            Item::Const(item) => define(
+                &item.ident,
+                &item.vis,
+                Definition::Constant(self.constant(Owner::Free, &item.ident, &item.ty, &item.expr)),
+            ),
+            Item::Static(item) => define(&item.ident, &item.vis, Definition::Static(self, item)),
+            Item::Type(item) => define(&item.ident, &item.vis, Definition::Alias(self, item)),
+            Item::Union(item) => define(&item.ident, &item.vis, Definition::Foreign(name_of(&item.ident))),
+            Item::Trait(item) => define(&item.ident, &item.vis, Definition::Trait(self.fill_trait(item))),
+            Item::Impl(item) => self.fill_impl(item),
+            Item::Mod(item) => define(
+                &item.ident,
+                &item.vis,
+                self.child(item, folders).map_or_else(|| Definition::Foreign(name_of(&item.ident)), Definition::Module),
+            ),
+            Item::Use(item) => {
+                self.import(&item.tree, item.leading_colon.iter().map(|_| String::new()).collect(), &item.vis)
+            }
+            Item::ExternCrate(item) => {
+                let name = name_of(item.rename.as_ref().map_or(&item.ident, |(_, name)| name));
+                self.bind(name, &item.vis, Target::Import(vec![String::new(), name_of(&item.ident)]));
+            }
+            // What macros and foreign blocks define stays unknown, so a use of it is refused.
+            _ => {}
         }
     }
 

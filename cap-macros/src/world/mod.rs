@@ -6,11 +6,14 @@
 mod configure;
 mod invocation;
 mod load;
+pub mod model;
+mod pieces;
 mod resolve;
 
 pub use configure::{configure, holds};
 pub use invocation::invocation;
-pub use load::{graft, is_in_file, is_local, loaded_crates, local_crate, model_crate, position, surroundings};
+pub use load::{graft, is_in_file, is_local, loaded_crates, local_crate, position, surroundings};
+pub use model::model_crate;
 pub use resolve::Namespace;
 
 use crate::error::Result;

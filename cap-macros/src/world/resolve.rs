@@ -211,6 +211,9 @@ impl Module {
             return None;
         }
         trail.push(key);
+        if namespace == Namespace::Value && self.is_model() {
+            model::read(model::Kind::Function, name);
+        }
         let bound = |name: &str| -> Vec<Binding> {
             let named: Vec<_> = self.bindings.borrow().iter().filter(|binding| binding.name == name).cloned().collect();
             named.into_iter().filter(|binding| self == from || self.shows(binding.visibility, from)).collect()
