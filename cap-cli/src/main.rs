@@ -13,7 +13,7 @@ mod text;
 mod wrapper;
 
 use cargo::Selection;
-use clap::{Arg, ArgMatches, Command, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use status::Status;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -47,9 +47,14 @@ fn command() -> Command {
     ];
     Command::new("cargo-cap")
         .bin_name("cargo cap")
-        .version(env!("CARGO_PKG_VERSION"))
+        .arg(
+            Arg::new("version")
+                .long("version")
+                .short('V')
+                .action(ArgAction::SetTrue)
+                .help("Print its version and Z3's"),
+        )
         .about("A checker for concurrent programs")
-        .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands(subcommands)
 }
@@ -63,7 +68,11 @@ fn main() -> ExitCode {
         return wrapper::run(&setting, &arguments[1..]);
     }
     let matches = command().get_matches_from(arguments);
-    let (name, matches) = matches.subcommand().expect("a subcommand is required");
+    let Some((name, matches)) = matches.subcommand() else {
+        let solver = cap_core::solver_identity().unwrap_or_else(String::from);
+        status::say!("cargo-cap {}\n{solver}", env!("CARGO_PKG_VERSION"));
+        return ExitCode::SUCCESS;
+    };
     run(name, matches).inspect_err(|message| status::error(message)).unwrap_or(Status::Malformed).into()
 }
 

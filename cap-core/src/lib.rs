@@ -3,7 +3,7 @@
 //! A front end builds a [`lang::Program`] and hands it to [`verify`] or [`start`]. This crate serves cap's own
 //! macros and command; its interface is not stable.
 
-#![warn(missing_docs)]
+#![deny(missing_docs)]
 
 mod engine;
 pub mod lang;

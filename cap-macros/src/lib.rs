@@ -26,6 +26,8 @@
 //!
 //! Without the default feature `verify`, the annotations are erased and nothing is proved.
 
+#![deny(missing_docs)]
+
 mod bridge;
 mod erase;
 mod error;

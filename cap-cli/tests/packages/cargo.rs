@@ -69,6 +69,7 @@ fn without_z3_the_build_fails_once_and_says_how_to_get_it() {
     let package = Package::new("solverless", &[("src/main.rs", LOCK)]);
     let outcome = Outcome::of(package.command(env!("CARGO"), &["check"]).env("CAP_Z3", package.folder.join("absent")));
     outcome.says(101, &["[CAP303]", "apt install", "pip install z3-solver", "1 previous error"]);
+    package.cap(&["--version"]).says(0, &["cargo-cap 0.", "\nZ3 "]);
     package.write("a.t", "function f() requires true; ensures true; {}");
     let mut command = package.command(env!("CARGO_BIN_EXE_cargo-cap"), &["check", "a.t"]);
     Outcome::of(command.env("CAP_Z3", package.folder.join("a.t"))).says(3, &["CAP303", "cannot be loaded"]);

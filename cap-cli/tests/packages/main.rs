@@ -2,6 +2,8 @@
 
 mod cargo;
 mod commands;
+mod docs;
+mod editor;
 mod explain;
 mod report;
 
