@@ -118,6 +118,23 @@ fn the_way_that_files_are_saved_changes_nothing() {
 }
 
 #[test]
+fn the_way_that_a_dependency_is_saved_changes_nothing() {
+    let saved = |source: &str| format!("\u{feff}{}", source.replace('\n', "\r\n").replace("halve", "hälfte"));
+    let root = "#[path = \"außen\"] mod outer { #[path = \"two words.rs\"] pub mod größen; } pub use outer::größen::*;";
+    let files = [
+        ("the library/die wurzel.rs", &saved(root)[..]),
+        ("the library/außen/two words.rs", &saved(HALVE)),
+        ("the calls.RS", &saved(&callers("use library::halve;", "halve"))),
+    ];
+    let folder = folder("zwei Wörter", &files);
+    let path = |name| folder.join(name).to_string_lossy().into_owned();
+    let messages = check(&folder, &path("the library/die wurzel.rs"), &["--crate-name=library"]);
+    assert!(messages.is_empty(), "{messages:#?}");
+    let arguments = ["--crate-name=calls", &format!("--extern=library={}", path("liblibrary.rmeta"))];
+    assert_refused(&check(&folder, "the calls.RS", &arguments), "the calls.RS", 3, "[CAP202]");
+}
+
+#[test]
 fn a_crate_needs_no_std_and_gets_no_warnings() {
     let root = format!("#![no_std]\n{}{HALVE}", COUNTER.replace("std::", "core::"));
     let messages = check(&folder("no_std", &[("lib.rs", &root)]), "lib.rs", &[]);

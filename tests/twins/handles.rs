@@ -146,3 +146,15 @@ fn last<'a>(names: &mut Vec<&'a str>, bytes: &mut Vec<u8>, lock: &Mutex<u8>) -> 
     bytes[3] = match lock.lock() { Ok(guard) => *guard, Err(poison) => **poison.get_ref() };
     names.pop()
 }
+
+// case: a lent region is mended before its lender is used
+#[region(invariant !ready;)]
+struct Never { ready: AtomicBool }
+#[requires(!all.is_empty())]
+fn touch(all: &mut Vec<Never>) {
+    let first = &mut all[0];
+    *first.ready.get_mut() = false;
+    //~ CAP208 false => true
+    all.clear();
+    std::process::abort()
+}

@@ -202,3 +202,16 @@ fn keep<T: Keep>(_value: T) {}
 //~ CAP103 T: Keep => T: std::any::Any @ keep(unsafe
 #[verify]
 fn lend(number: &u8) { keep(unsafe { &*(number as *const u8) }) }
+
+// case: what a lent element owns goes back with it
+#[invariant(boxed(pointer))]
+struct Owner { pointer: *mut u8 }
+#[requires(!all.is_empty())]
+fn first(mut all: Vec<Owner>) -> u8 {
+    let owner = &mut all[0];
+    let pointer = owner.pointer;
+    let seen = unsafe { *pointer };
+    //~ CAP217 let seen => all.clear(); let seen
+    all.clear();
+    seen
+}

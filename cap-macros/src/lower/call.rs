@@ -35,6 +35,7 @@ impl Lowering<'_> {
             return Err(Refusal::Assertion
                 .at(self.span, format!("`{}` exists only in proofs, so code cannot call it", function.name)));
         }
+        self.require_lenders()?;
         if let Some(value) = self.thread_call(&instance, &written, ty)? {
             return Ok(value);
         }

@@ -35,7 +35,20 @@ impl Lowering<'_> {
         // A tail's extended temporaries belong to the `let` around the block, so only statements open a `Block`.
         self.within(ExtentKind::Bindings, |this, extent| {
             this.extents[extent].kind = ExtentKind::Block;
-            statements.iter().try_for_each(|statement| this.statement(statement, extent))?;
+            let mut due = Vec::new();
+            for (index, statement) in statements.iter().enumerate() {
+                let known = this.lent_here().len();
+                this.statement(statement, extent)?;
+                let lent = this.lent_here()[known..].to_vec();
+                if !lent.is_empty() && this.frame().caller.is_none() {
+                    due.extend(this.last_use(&statements[index..], tail).map(|last| (index + last, lent)));
+                }
+                let (infer::Stmt::Expr(infer::Expr { span, .. }) | infer::Stmt::Let(infer::Pattern { span, .. }, ..)) =
+                    statement;
+                for (_, lent) in due.iter().filter(|(last, _)| *last == index) {
+                    this.at(*span, |this| this.give_back(lent))?;
+                }
+            }
             this.extents[extent].kind = ExtentKind::Bindings;
             match tail {
                 Some(tail) if this.drops_early() => this.full(tail),

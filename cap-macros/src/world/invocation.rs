@@ -47,7 +47,7 @@ impl Invocation {
                 found.target_arguments.push(argument);
             } else if argument == "--test" {
                 found.options.push("test".into());
-            } else if argument.ends_with(".rs") && Path::new(&argument).is_file() {
+            } else if argument.to_ascii_lowercase().ends_with(".rs") && Path::new(&argument).is_file() {
                 found.root = Some(argument.into());
             }
         }
