@@ -102,7 +102,7 @@ mod intrinsics {
     }
 
     impl<T> Drop for View<T> { #[trusted] fn drop(&mut self) {} }
-    #[trusted] pub fn text() -> String {}
+    #[foreign] pub fn text() -> String {}
     #[trusted] #[ensures(result <= most)] pub fn up_to(most: u32) -> u32 {}
 
     pub fn fits<T: Integer>(value: Math) -> bool { exact(least::<T>()) <= value && value <= exact(greatest::<T>()) }

@@ -90,7 +90,8 @@ pub mod sync {
 
     impl<T> Mutex<T> {
         #[trusted] pub fn new(value: T) -> Self {}
-        #[trusted] fn acquire(&self) -> MutexGuard<'_, T> {}
+        // It may panic if this thread holds the lock, as a wait may if its `Condvar` has been used with another.
+        #[foreign] fn acquire(&self) -> MutexGuard<'_, T> {}
         #[trusted] fn content(self) -> T {}
         #[trusted] fn content_mut(&mut self) -> &mut T {}
 
@@ -110,7 +111,7 @@ pub mod sync {
     impl<T: Default> Default for Mutex<T> { fn default() -> Self { Mutex::new(T::default()) } }
 
     impl<T> MutexGuard<'_, T> {
-        #[trusted] #[ensures(self.data == old(self.data) && self.site == old(self.site))] fn reacquire(&mut self) {}
+        #[foreign] #[ensures(self.data == old(self.data) && self.site == old(self.site))] fn reacquire(&mut self) {}
     }
 
     impl<T> crate::ops::Deref for MutexGuard<'_, T> { type Target = T; fn deref(&self) -> &T { &*self.data } }
@@ -167,7 +168,7 @@ pub mod sync {
         pub fn ptr_eq(this: &Self, other: &Self) -> bool { this.view.pointer == other.view.pointer }
         #[trusted] #[ensures(result >= 1)] pub fn strong_count(this: &Self) -> usize {}
         #[trusted] pub fn weak_count(this: &Self) -> usize {}
-        #[trusted] pub fn downgrade(this: &Self) -> Weak<T> {}
+        #[foreign] pub fn downgrade(this: &Self) -> Weak<T> {}
         #[trusted] pub fn get_mut(this: &mut Self) -> Option<&mut T> {}
         #[foreign] pub fn make_mut(this: &mut Self) -> &mut T {}
         #[trusted] pub fn try_unwrap(this: Self) -> Result<T, Self> {}
@@ -235,8 +236,8 @@ pub mod sync {
     impl<T> RwLock<T> {
         #[trusted] pub fn new(value: T) -> Self {}
         #[trusted] pub fn is_poisoned(&self) -> bool {}
-        #[trusted] fn share(&self) -> RwLockReadGuard<'_, T> {}
-        #[trusted] fn acquire(&self) -> RwLockWriteGuard<'_, T> {}
+        #[foreign] fn share(&self) -> RwLockReadGuard<'_, T> {}
+        #[foreign] fn acquire(&self) -> RwLockWriteGuard<'_, T> {}
         #[trusted] fn content(self) -> T {}
         #[trusted] fn content_mut(&mut self) -> &mut T {}
 

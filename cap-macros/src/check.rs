@@ -249,7 +249,7 @@ fn lower_function(function: &'static Function) -> Lowered {
     rules::fits_role(function)?;
     let (mut unit, mut errors) = (Unit::default(), rules::keeps_promises(function)?);
     let demands = lower::function(&mut unit, function)?;
-    errors.extend(rules::wrappers(function)?);
+    errors.extend(rules::unchecked_impls(function)?);
     errors.extend(rules::callers(function, demands.map(|label| (unit.spans[label.span.start as usize], label.text)))?);
     if unit.program.functions.is_empty() {
         return Ok((None, errors));

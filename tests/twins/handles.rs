@@ -158,3 +158,30 @@ fn touch(all: &mut Vec<Never>) {
     all.clear();
     std::process::abort()
 }
+
+// case: the library may unwind where it runs unknown code or documents a panic
+#[invariant(count > 0)]
+struct Positive { count: u8 }
+struct Quiet;
+//~ CAP103 struct Quiet; => struct Loud; type Quiet = Loud; const _: () = { impl Drop for Loud { fn drop(&mut self) {} } }; @ fn mend
+#[verify]
+fn mend<T>(number: &mut Positive, all: &mut Vec<T>, rest: Vec<T>, lock: &Mutex<u8>, _quiet: Quiet) {
+    let units = rest.into_iter().map(|_| ());
+    number.count = 0;
+    let _seen = all.len();
+    //~ CAP201 all.len() => all.clear()
+    //~ CAP201 all.len() => drop(units)
+    //~ CAP201 all.len() => lock.lock()
+    number.count = 1;
+}
+
+// case: an Arc of a bare cell gives no access to it
+#[verify]
+fn share() {
+    let shared = Arc::new(UnsafeCell::new(1u8));
+    let other = Arc::clone(&shared);
+    let _pointer = other.get();
+    //~ CAP207 other.get() => unsafe { *other.get() }
+    //~ CAP103 _pointer = other.get() => _object: &dyn std::any::Any = &*other
+    //~ CAP103 other.get() => format_args!("{other:?}")
+}

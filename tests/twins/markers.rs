@@ -79,9 +79,8 @@ struct Apart<T> { held: AtomicBool, data: *mut T }
 
 // case: an impl is not hidden from the checker
 #[region(invariant !taken ==> own(data); action take when !taken { taken = true })]
-struct Apart<T> { taken: AtomicBool, data: UnsafeCell<T> }
-const _: () = {};
-//~ CAP110 {} => { unsafe impl<T> Sync for Apart<T> {} }
+struct Lock<T> { taken: AtomicBool, data: UnsafeCell<T> }
+//~ CAP110 Lock<T> { taken: AtomicBool, data: UnsafeCell<T> } => Hid<T> { taken: AtomicBool, data: UnsafeCell<T> } const _: () = { unsafe impl<T> Sync for Hid<T> {} };
 
 // case: a trait object has the markers that are written on it
 #[region(invariant !taken ==> own(job); action take when !taken { taken = true })]

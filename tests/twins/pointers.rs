@@ -212,6 +212,15 @@ fn first(mut all: Vec<Owner>) -> u8 {
     let pointer = owner.pointer;
     let seen = unsafe { *pointer };
     //~ CAP217 let seen => all.clear(); let seen
+    //~ CAP217 unsafe { *pointer } => { let shown = unsafe { &*pointer }; all = Vec::new(); *shown }
+    //~ CAP217 *pointer => pointer.replace({ all = Vec::new(); 1 })
     all.clear();
     seen
+}
+
+// case: two types of one name are not one type
+#[verify]
+fn reread(order: &std::cmp::Ordering) {
+    let _same: std::cmp::Ordering = unsafe { *(order as *const std::cmp::Ordering).cast::<()>().cast() };
+    //~ CAP207 _same: std::cmp => _other: std::sync::atomic
 }

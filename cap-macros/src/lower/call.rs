@@ -35,7 +35,6 @@ impl Lowering<'_> {
             return Err(Refusal::Assertion
                 .at(self.span, format!("`{}` exists only in proofs, so code cannot call it", function.name)));
         }
-        self.require_lenders()?;
         if let Some(value) = self.thread_call(&instance, &written, ty)? {
             return Ok(value);
         }
@@ -78,6 +77,7 @@ impl Lowering<'_> {
             }
         }
         self.extents.truncate(extent);
+        self.require_lenders()?;
         if function.style() == Style::Intrinsic {
             return self.intrinsic(&instance, arguments, ty);
         }
@@ -169,6 +169,7 @@ impl Lowering<'_> {
         {
             self.withhold_guesses(declaration.params.iter().map(|param| &param.2).chain([ty]));
         }
+        self.require_lenders()?;
         self.take_locks(instance, &declaration, written, &values)?;
         let (signature, types) = (instance.function.signature()?, instance.substitution()?);
         for (input, value) in signature.inputs.iter().zip(&values) {
@@ -288,6 +289,7 @@ impl Lowering<'_> {
     ) -> Result<Value> {
         let callee = self.place(callee)?;
         let values = self.operands(&arguments.iter().collect::<Vec<_>>())?;
+        self.require_lenders()?;
         let Ty::Closure(label) = callee.ty else {
             let is_unseen = matches!(&callee.ty, Ty::Foreign(name, _) if name == infer::UNSEEN);
             // Without a signature, the result may borrow from any argument.
@@ -378,7 +380,7 @@ impl Lowering<'_> {
             };
             if actual.mentions(&|part| matches!(part, Ty::Closure(label) if !is_written(*label) && !self.free_closures.contains(&(self.current, *label)))) {
                 return unsupported(self.span, "passing a closure on");
-            } else if actual.holds(&is_seen) && may_move && !is_receiver && !keeps_apart(function) || actual.has_bare_cell() && !(function.module.is_model() && function.name == "view") {
+            } else if actual.holds(&is_seen) && may_move && !is_receiver && !keeps_apart(function) || actual.has_bare_cell() && !leaves_cells_alone(function) {
                 return unsupported(
                     self.span,
                     format!(
@@ -462,4 +464,10 @@ fn redirects(ty: &Ty) -> bool {
 /// Whether it is a function of the model that moves the references in its arguments into nothing but its result.
 fn keeps_apart(function: &'static crate::world::Function) -> bool {
     function.module.is_model() && function.module.name.as_deref() == Some("iter")
+}
+
+/// Whether it is a function of the model that runs no unknown code, and does not hide a type for such code to get later.
+fn leaves_cells_alone(function: &'static crate::world::Function) -> bool {
+    let hides = matches!(function.owner, Owner::Free) && function.module.name.as_deref() == Some("intrinsics");
+    function.module.is_model() && !hides && function.annotations().is_ok_and(|found| found.trusted)
 }

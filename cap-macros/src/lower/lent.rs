@@ -73,9 +73,15 @@ impl Lowering<'_> {
 
     /// What a lent place owns goes back with it, so nothing that could use that may run once its loan has ended.
     pub(super) fn require_lenders(&mut self) -> Result<()> {
-        for lent in
-            self.all_lent().into_iter().filter(|_| self.frames[self.current].caller.is_none()).collect::<Vec<_>>()
+        let (all, body) = (self.all_lent(), self.frames[0].body);
+        // In safe code, rustc has seen to that.
+        if all.is_empty()
+            || self.frame().caller.is_some()
+            || !super::threads::has_unsafe_code(body, &body.function.value)
         {
+            return Ok(());
+        }
+        for lent in all {
             self.when(Expr::var(&lent.flag), |this| {
                 this.alive(&lent.loan, None, "what an earlier call has lent by `&mut`");
                 Ok(())

@@ -224,7 +224,7 @@ impl<'a> Lowering<'a> {
         }
         // A step may hand a `Cell` to another thread, and a callee may write any.
         let is_own = |call: &lang::Call| {
-            call.function.starts_with("Cell<")
+            call.function.starts_with("std::cell::Cell<")
                 && ["::content<", "::exchange<"].iter().any(|name| call.function.contains(name))
         };
         if is_step

@@ -235,9 +235,7 @@ impl Lowering<'_> {
             return unsupported(self.span, format!("dereferencing `{}`", pointer.ty));
         };
         let Value { mut slots, loan } = self.read(pointer)?;
-        if is_raw {
-            self.require_lenders()?;
-        }
+        self.require_lenders()?;
         if let Some(place) = self.stood_for(&slots[0], target)? {
             return Ok(Place { through: loan.clone(), loan, is_raw: true, ..place });
         }

@@ -311,7 +311,7 @@ fn projected(place: &infer::Expr) -> &infer::Expr {
 }
 
 /// Whether code that runs on this thread could get around the borrow checker.
-fn has_unsafe_code(body: &Body, expr: &infer::Expr) -> bool {
+pub fn has_unsafe_code(body: &Body, expr: &infer::Expr) -> bool {
     match &expr.kind {
         Kind::Call(callee, _) if callee.function.is_spawn() => false,
         Kind::Call(callee, _) if callee.function.syntax.unsafety.is_some() => true,

@@ -204,6 +204,9 @@ impl<'a> Unwinding<'a> {
             }
             return !(of.is("Clone") && instance.types[0].is_cloned_by_copy());
         }
+        if function.module.is_model() && has_attribute(function.attributes, "foreign") {
+            return true;
+        }
         // What a closure has captured is dropped with it.
         if function.style() == Style::ByContract && instance.types.iter().any(|ty| matches!(ty, Ty::Closure(_))) {
             return true;
@@ -244,7 +247,8 @@ impl<'a> Unwinding<'a> {
             _ if self.dropped.len() > MOST_CALLEES => true,
             None if ty.is_opaque() => true,
             Some(_) if ty.is_standard_guard() => false,
-            Some(adt) if adt.is("Payload") => true,
+            // These hide values of types that their arguments do not name.
+            Some(adt) if ["Payload", "Iter", "MapEntry"].iter().any(|name| adt.is(name)) => true,
             Some(adt) if adt.is("Box") || adt.is("View") || ty.is_opaque() => {
                 ty.arguments().iter().any(|part| self.drop(part))
             }

@@ -1,12 +1,11 @@
 //! What it takes for a type to be `Send` or `Sync`, in terms of its parameters.
 
+use super::hidden::hidden_marker;
 use crate::syntax::mentions;
 use crate::types::{Bound, Ty, impls_near, model_trait};
-use crate::world::{Adt, Impl, name_of};
-use proc_macro2::Span;
+use crate::world::{Adt, Impl};
 use quote::ToTokens;
 use std::fmt;
-use syn::spanned::Spanned;
 
 const MOST_DEPTH: usize = 32;
 
@@ -143,7 +142,7 @@ impl Conditions {
     fn of_declared(&mut self, ty: &Ty, adt: &'static Adt, marker: Marker) {
         let unknown = Condition::Has(ty.clone(), marker);
         match (&marker.impls(adt)[..], ty.declared_fields()) {
-            _ if hidden_impl(adt).is_some() => self.found.push(unknown),
+            _ if hidden_marker(adt).is_some() => self.found.push(unknown),
             ([], Ok(fields)) => {
                 let is_tame = (self.is_tame)(adt);
                 fields
@@ -165,28 +164,4 @@ impl Conditions {
 /// Whether it is a raw pointer, or perhaps one.
 pub fn is_raw(ty: &Ty) -> bool {
     matches!(ty, Ty::Ptr(..)) || ty.inside("NonNull").is_some() || ty.inside("Option").is_some_and(is_raw)
-}
-
-/// Where a macro or a constant may hold an `unsafe impl` of a marker for this type, which the checker does not read.
-pub fn hidden_impl(adt: &'static Adt) -> Option<Span> {
-    let krate = adt.module.krate;
-    let hides = |item: &&syn::Item| {
-        let mut tokens = match item {
-            syn::Item::Const(item) => item.expr.to_token_stream(),
-            syn::Item::Static(item) => item.expr.to_token_stream(),
-            syn::Item::Macro(item) if item.ident.is_none() => item.mac.to_token_stream(),
-            _ => return false,
-        };
-        if let syn::Item::Macro(item) = item
-            && let Some(name) = item.mac.path.segments.last()
-        {
-            tokens.extend(
-                krate.macro_definitions(&name_of(&name.ident)).iter().map(|definition| definition.mac.tokens.clone()),
-            );
-        }
-        let has = |word: &str| mentions(tokens.clone(), word);
-        has("impl") && has("unsafe") && (has("Send") || has("Sync")) && has(&adt.name)
-    };
-    let modules = krate.modules.borrow().clone();
-    modules.into_iter().flat_map(|module| module.items.iter().copied()).find(hides).map(Spanned::span)
 }

@@ -1,5 +1,6 @@
 //! The rules that keep unchecked code from breaking what proofs rely on.
 
+mod hidden;
 mod markers;
 mod privacy;
 mod threads;
@@ -11,7 +12,6 @@ pub use privacy::{modules_that_see, privacy};
 pub use threads::threads;
 pub use traits::{fits_role, is_verified, keeps_promises, seals};
 pub use variance::variance;
-pub use wrappers::wrappers;
 
 use crate::error::{Code, Error, Result};
 use crate::world::{Adt, Function, Module, Owner, graft, local_crate};
@@ -78,6 +78,14 @@ pub fn is_in_annotation(span: Span) -> bool {
     let krate = local_crate();
     krate.adts.borrow().iter().any(|adt| is_on(adt.attributes, adt.module))
         || krate.functions.borrow().iter().any(|function| is_on(function.attributes, function.module))
+}
+
+/// Refuses a body that relies on what an unchecked `impl` could make untrue.
+pub fn unchecked_impls(function: &'static Function) -> Result<Option<Error>> {
+    if function.body.is_none() || function.annotations()?.trusted || function.role().is_ghost() {
+        return Ok(None);
+    }
+    Ok(wrappers::wrappers(function)?.or(hidden::hidden_drop(function)?))
 }
 
 /// Refuses a precondition that a caller could get around. `demand` is the first thing that it owns.

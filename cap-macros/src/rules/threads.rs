@@ -1,7 +1,8 @@
 //! A struct's `Send` and `Sync`, written or inferred, must have the bounds that it needs for what its annotations
 //! let it hand between threads.
 
-use super::markers::{Condition, Conditions, Marker, hidden_impl, is_raw};
+use super::hidden::hidden_marker;
+use super::markers::{Condition, Conditions, Marker, is_raw};
 use crate::error::{Code, Error, Result};
 use crate::infer::Kind;
 use crate::spec::Handed;
@@ -24,7 +25,7 @@ struct Analysis<'a> {
 
 pub fn threads(adt: &'static Adt, handed: &[(Ty, Handed)]) -> Result<Vec<Error>> {
     let (ty, mut errors) = (adt.own_type().erased(), Vec::new());
-    if let Some(span) = hidden_impl(adt) {
+    if let Some(span) = hidden_marker(adt) {
         let message = format!(
             "the checker cannot read an `unsafe impl` for `{}` inside a macro or a constant; write it as an item",
             adt.name

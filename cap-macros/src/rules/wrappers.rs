@@ -12,9 +12,6 @@ use proc_macro2::Span;
 type Use<'a> = (&'a Ty, usize, usize, Span);
 
 pub fn wrappers(function: &'static Function) -> Result<Option<Error>> {
-    if function.body.is_none() || function.annotations()?.trusted || function.role().is_ghost() {
-        return Ok(None);
-    }
     let (body, mut uses) = (function.typed()?, Vec::new());
     body.function.params.iter().for_each(|param| in_pattern(param, &mut uses));
     in_expr(&body.function.value, &mut uses);

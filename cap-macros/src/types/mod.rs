@@ -233,8 +233,7 @@ impl Ty {
 
     /// A name that no other type has.
     pub fn key(&self) -> String {
-        let place =
-            self.adt().filter(|adt| !adt.module.is_model()).map(|adt| adt.module.qualifier()).unwrap_or_default();
+        let place = self.adt().map(|adt| adt.module.qualifier()).unwrap_or_default();
         let shown = |part: &Ty| if let Ty::Lifetime(_) = part { part.clone() } else { Ty::Param(part.key()) };
         format!("{place}{}", self.map(&mut { shown }))
     }
