@@ -35,6 +35,11 @@ impl<T> Drop for Guard<'_, T> {
         //~ ok self.flag.store => let flag = self.flag; flag.store
     }
 }
+#[verify]
+fn exchange<'a, T>(first: &mut Guard<'a, T>, second: &mut Guard<'a, T>) {
+    let (_left, _right) = (first.flag, second.flag);
+    //~ CAP103 let (_left, _right) = (first.flag, second.flag) => std::mem::swap(&mut first.flag, &mut second.flag)
+}
 
 // case: such a guard must be invariant
 #[region(guard KEY; invariant !held ==> own(value) && KEY; action take when !held { held = true } action give by KEY { held = false })]
@@ -112,6 +117,25 @@ impl Flags {
         for flag in &self.wants { if flag.load(SeqCst) { return false } }
         self.wants.len() == 2
     }
+}
+
+// case: an array of locks
+#[region(
+    guard KEY(usize);
+    invariant !held[0] ==> own(cells[0]) && KEY(0);
+    invariant !held[1] ==> own(cells[1]) && KEY(1);
+    action take(k: usize) when k < 2 && !held[k] { held[k] = true }
+    action give(k: usize) by KEY(k) when k < 2 { held[k] = false }
+)]
+struct Stripes { held: [AtomicBool; 2], cells: [UnsafeCell<u8>; 2] }
+#[requires(k < 2)]
+fn clear(stripes: &Stripes, k: usize) {
+    while stripes.held[k].swap(true, Acquire) {}
+    unsafe { *stripes.cells[k].get() = 0 };
+    //~ CAP207 [k] => [1 - k]
+    stripes.held[k].store(false, Release);
+    //~ CAP209 [k] => [1 - k]
+    //~ CAP213 Release => Relaxed
 }
 
 // case: each thread claims a cell of its own

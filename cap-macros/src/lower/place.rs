@@ -178,6 +178,12 @@ impl Lowering<'_> {
                 .get(local)
                 .cloned()
                 .ok_or_else(|| Refusal::Bug.at(expr.span, "this local has no place")),
+            Kind::Temporary { local, value, .. }
+                if this.is_viewed(value)
+                    && (this.frame().usage.in_memory[*local] || this.frame().body.locals[*local].varies) =>
+            {
+                unsupported(this.span, "borrowing a field that refers to a region's atomic; copy it instead")
+            }
             Kind::Temporary { local, value, extended } => {
                 let value = this.value(value)?;
                 let extent = this.innermost(if *extended { ExtentKind::Block } else { ExtentKind::Temporaries });
@@ -201,6 +207,22 @@ impl Lowering<'_> {
             Kind::Static(module, item) => this.static_place(module, item, this.ty(&expr.ty)),
             _ => this.value(expr).map(|value| Place::of_value(&this.ty(&expr.ty), value)),
         })
+    }
+
+    /// Whether a value is worked out from a field that is seen as a reference to its region. It is then only a copy.
+    fn is_viewed(&self, value: &infer::Expr) -> bool {
+        if let Kind::Borrow(atomic) = &value.kind
+            && let Kind::Field(region, _) = &atomic.kind
+            && let Kind::Deref(field) = &region.kind
+            && let Kind::Field(base, index) = &field.kind
+        {
+            let owner = self.ty(&base.ty);
+            return owner
+                .adt()
+                .zip(owner.member(0, *index).ok())
+                .is_some_and(|(adt, member)| adt.projected(&member.name).is_some());
+        }
+        false
     }
 
     pub(super) fn static_place(
