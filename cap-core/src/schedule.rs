@@ -1,7 +1,7 @@
 //! Shares the proofs of a program out among the threads, and gathers what they find.
 
 use crate::engine::{self, Rule, Subject};
-use crate::lang::{Program, Span};
+use crate::lang::{Name, Program, Span};
 use crate::{Code, Failure, Outcome, solver, wellformed, workers};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -15,6 +15,8 @@ pub struct Options {
     /// Asks for an outline. It has a point before the first statement of each line, where this gives the
     /// line of each [`Span::start`], or 0 for none.
     pub lines: Option<Vec<u32>>,
+    /// A result that is true when the function fails to return in the ordinary way. The outline leaves those exits out.
+    pub abrupt: Option<Name>,
     pub(crate) disabled: Option<Rule>,
 }
 

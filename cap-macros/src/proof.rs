@@ -36,6 +36,8 @@ impl Proof {
     pub fn start(unit: Unit, subject: Span) -> Proof {
         let (program, spans, mut options) = (Arc::new(unit.program), unit.spans, Options::diagnosing());
         options.lines = records::outlined_lines(&spans, subject);
+        let results = program.functions.iter().filter(|function| function.body.is_some()).flat_map(|it| &it.results);
+        options.abrupt = results.map(|result| &result.name).find(|name| name.starts_with("unwound")).cloned();
         options.diagnoses = records::wants_diagnoses();
         let entry = Entry::of(&program);
         let is_cached = options.lines.is_none() && entry.as_ref().is_some_and(Entry::exists);

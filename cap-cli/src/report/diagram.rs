@@ -65,7 +65,7 @@ pub fn draw(diagram: &Diagram, name: &str) -> String {
     let (width, height) = (left + box_width + margins[1].0 + margins[1].1, (bottom + 2).saturating_sub(GAP));
     let title = escape(&format!("The states of {name}"));
     format!(
-        "<figure><svg role=\"img\" aria-label=\"{title}\" width=\"{width}\" height=\"{height}\">\n{shapes}</svg></figure>\n"
+        "<figure><svg role=\"img\" aria-label=\"{title}\" width=\"{width}\" viewBox=\"0 0 {width} {height}\">\n{shapes}</svg></figure>\n"
     )
 }
 

@@ -48,7 +48,7 @@ fn assertion(point: Option<&Point>, indent: &str, latest: &mut Option<String>) -
     if latest.replace(text.clone()).is_some_and(|before| before == text) {
         return String::new();
     }
-    let moment = if line.is_some() { "" } else { " as it ends" };
+    let moment = if line.is_some() { "" } else { " on return" };
     format!("<div class=\"outline\"><code>{indent}</code><span>{{ {text} }}{moment}</span></div>\n")
 }
 

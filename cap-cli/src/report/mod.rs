@@ -30,7 +30,11 @@ fn page(run: &Run) -> String {
     let name = |item: &Item| escape(&if crates.len() > 1 { item.full_name() } else { item.name.clone() });
     let (mut index, mut sections) = (String::new(), String::new());
     for (number, item) in run.items.iter().enumerate() {
-        index += &format!("<li class=\"{}\"><a href=\"#item-{number}\">{}</a></li>\n", class(item), name(item));
+        if crates.len() > 1 && (number == 0 || run.items[number - 1].krate != item.krate) {
+            index += &format!("<li class=\"crate\">{}</li>\n", escape(&item.krate));
+        }
+        let link = escape(&item.name).replace("::", "::<wbr>");
+        index += &format!("<li class=\"{}\"><a href=\"#item-{number}\">{link}</a></li>\n", class(item));
         sections += &section(item, number, &name(item));
     }
     let (title, style) = (escape(&crates.join(", ")), include_str!("style.css"));

@@ -54,6 +54,22 @@ fn the_page_has_diagrams_outlines_and_errors() {
 }
 
 #[test]
+fn an_outline_ends_with_the_ordinary_return_and_names_predicates_as_written() {
+    let source = "mod cell { #[cap_macros::predicate] pub fn ready<T>(cell: *mut T) -> bool { own(*cell) } }
+        mod client {
+            #[cap_macros::requires(super::cell::ready(cell))]
+            unsafe fn keep(cell: *mut u8, number: u8, call: impl Fn()) -> u8 {
+                call();
+                number
+            }
+        }";
+    let package = Package::new("returning", &[("src/lib.rs", source)]);
+    package.cap(&["report", "-o", "report.html"]).says(0, &[]);
+    let page = std::fs::read_to_string(package.folder.join("report.html")).unwrap();
+    assert_in_order(&section(&page, "client::keep"), &["owns ready(..)", "result == number } on return"]);
+}
+
+#[test]
 #[ignore = "needs Chromium, which `CHROMIUM` may name"]
 fn a_browser_shows_the_source_as_text_and_the_diagram_whole() {
     let (package, _) = write_report("browser");

@@ -89,7 +89,9 @@ pub(crate) fn run(program: &Program, subject: Subject, options: &Options) -> Out
     };
     let mut outcome = Outcome::from(failures);
     if let Some((body, lines)) = body.zip(options.lines.as_ref()) {
-        outcome.outline.extend(run.once(1, Journal::outlining(body, lines)).1.points.into_iter().flatten());
+        outcome.outline.extend(
+            run.once(1, Journal::outlining(body, lines, options.abrupt.clone())).1.points.into_iter().flatten(),
+        );
     } else if let (Subject::Region(at), Some(_), []) = (subject, &options.lines, &outcome.failures[..]) {
         outcome.diagrams.push(run.engine(1, Journal::new(Purpose::Outline)).diagram(at));
     }

@@ -62,7 +62,7 @@ impl<'p> Engine<'p> {
             // A region's header only shows that the region is there.
             Key::Cell if state.regions.iter().any(|known| known.id == chunk.inputs[0]) => None,
             Key::Cell => label.map(|label| clause_of(&label.text).into()),
-            Key::Predicate(name) => Some(format!("`{name}`")),
+            Key::Predicate(name) => Some(format!("`{}(..)`", bare(name))),
             Key::Thread(_) => Some("the right to join a thread".into()),
         }
     }
@@ -75,6 +75,11 @@ impl<'p> Engine<'p> {
             |(_, value): &(String, Term)| self.solver.proves(facts, indices.substitute(&[(Term::INDEX, *value)]));
         format!("`{name}({})`", variables.into_iter().find(is_held).map_or("..".into(), |(variable, _)| variable))
     }
+}
+
+/// A name without the path, types and position that make it unique.
+fn bare(name: &str) -> &str {
+    name.split(['<', '@']).next().and_then(|path| path.rsplit("::").next()).unwrap_or(name)
 }
 
 /// What a clause such as `own(place)` is about.

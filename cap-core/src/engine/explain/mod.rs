@@ -10,7 +10,7 @@ pub(super) use diagnosis::{FIRST_ROUNDS, diagnose};
 pub(super) use story::Deed;
 
 use super::state::State;
-use crate::lang::{Label, Span, Stmt};
+use crate::lang::{Label, Name, Span, Stmt};
 use crate::term::{FastMap, Term};
 use crate::{Failure, Point};
 use story::Event;
@@ -47,6 +47,7 @@ pub(super) struct Journal<'p> {
     pub round: usize,
     /// The place in `points` of each statement that starts a line.
     line_starts: FastMap<*const Stmt, usize>,
+    abrupt: Option<Name>,
     pub points: Vec<Option<Point>>,
 }
 

@@ -7,7 +7,7 @@ use super::{Journal, Purpose};
 use crate::Point;
 use crate::engine::Engine;
 use crate::engine::state::State;
-use crate::lang::{Body, Sort, Stmt, each_statement};
+use crate::lang::{Body, Name, Sort, Stmt, each_statement};
 use crate::term::Term;
 use std::collections::BTreeMap;
 
@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 const MOST_NAMES: usize = 8;
 
 impl Journal<'_> {
-    pub fn outlining(body: &Body, lines: &[u32]) -> Self {
+    pub fn outlining(body: &Body, lines: &[u32], abrupt: Option<Name>) -> Self {
         let (mut journal, mut by_line, mut count) = (Journal::new(Purpose::Outline), BTreeMap::<_, Vec<_>>::new(), 0);
         each_statement(&body.block, &mut |stmt| {
             count += 1;
@@ -30,7 +30,7 @@ impl Journal<'_> {
             journal.line_starts.insert(start, journal.line_starts.len());
         }
         journal.points.resize(journal.line_starts.len() + 1, None);
-        journal
+        Journal { abrupt, ..journal }
     }
 }
 
@@ -51,7 +51,13 @@ impl<'p> Engine<'p> {
     {
         if self.journal.purpose == Purpose::Outline {
             let place = self.journal.line_starts.len();
-            self.journal.points[place] = self.describe(exits);
+            let abrupt =
+                self.activation.variables.iter().position(|var| Some(&var.name) == self.journal.abrupt.as_ref());
+            let mut exits: Vec<_> = exits.cloned().collect();
+            for state in &mut exits {
+                state.facts = state.facts.with(abrupt.map_or(Term::TRUE, |slot| state.locals[slot].not()));
+            }
+            self.journal.points[place] = self.describe(exits.iter());
         }
     }
 
