@@ -6,8 +6,10 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 PROJECT: Path = Path(__file__).resolve().parent.parent
 MANIFEST: str = """[package]
@@ -52,6 +54,14 @@ def least(costs: list[Cost]) -> Cost:
     """The best of several runs, which is the one that other work disturbed least."""
     seconds, processor = min(cost.seconds for cost in costs), min(cost.processor_seconds for cost in costs)
     return Cost(seconds, processor, max(cost.megabytes for cost in costs), costs[0].succeeded, costs[0].output)
+
+
+def ratio(costs: Sequence[Cost], bases: Sequence[Cost]) -> str:
+    """Of elapsed time, and of processor time in brackets. Each run is set against its neighbour, since a shared
+    machine's speed drifts, and the median is taken."""
+    elapsed = median(cost.seconds / base.seconds for cost, base in zip(costs, bases))
+    processor = median(cost.processor_seconds / base.processor_seconds for cost, base in zip(costs, bases))
+    return f"{elapsed:.2f} ({processor:.2f})"
 
 
 class Workbench:

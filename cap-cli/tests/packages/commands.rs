@@ -94,7 +94,9 @@ pub fn outer() {
 }
 pub struct Raw(pub *mut u8);
 #[allow(unsafe_code)]
-unsafe impl Send for Raw {}";
+unsafe impl Send for Raw {}
+#[trusted(extern)] #[ensures(result > 0)]
+fn id() -> u32 { std::process::id() }";
     let files = [
         ("Cargo.toml", &manifest("audited", "outside.path = \"outside\"\n[workspace]\nexclude = [\"outside\"]")[..]),
         ("src/lib.rs", source),
@@ -104,7 +106,9 @@ unsafe impl Send for Raw {}";
     let listed = [
         "src/lib.rs:5:8  roll: ensures result < 7",
         "src/lib.rs:2:58  Ids.next",
+        "other crates: 2",
         "outside::digit: ensures result < 10",
+        "id: ensures result > 0",
         "clear: requires own(*proved)",
         "Unchecked `unsafe` code: 2\n    src/lib.rs:8:37",
         "src/lib.rs:11:61",
