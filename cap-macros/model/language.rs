@@ -48,10 +48,11 @@ mod intrinsics {
     #[foreign] pub fn show<T>(value: &T) {}
     /// Takes an element of an array for good.
     #[trusted] pub fn store<T: 'static>(element: T) {}
+    pub fn second<A, T>(first: A, value: T) -> T { value }
     #[foreign] pub fn print() {}
     #[foreign] pub fn use_up<T>(value: T) {}
     /// What `write!` does with its destination, and what `format_args!` makes.
-    #[foreign] pub fn write<W, R>(destination: &mut W) -> R {}
+    #[foreign] pub fn write<W, R>(destination: &mut W, shown: ()) -> R {}
     #[trusted] pub fn arguments() -> crate::fmt::Arguments<'static> {}
     #[trusted] pub fn show_later<'a, T>(rest: crate::fmt::Arguments<'a>, value: &'a T) -> crate::fmt::Arguments<'a> {}
     /// The coercions to a function pointer and to a `dyn` type.

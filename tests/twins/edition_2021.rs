@@ -52,3 +52,38 @@ fn f(lock: &Lock) {
     ({ lock.lock().peek() }, unsafe { *lock.value.get() = 1 });
     //~ CAP207 peek() => peek();
 }
+
+// case: a let keeps only the temporaries that it borrows
+#[verify]
+fn f(lock: &Lock) {
+    let _kept = &lock.lock().lock;
+    //~ CAP207 &lock.lock().lock => *&lock.lock().lock @ get()
+    //~ CAP207 &lock.lock().lock => &(&lock.lock(),).0 @ get()
+    //~ ok &lock.lock().lock => &(&lock.lock(),)
+    unsafe { *lock.value.get() = 1 };
+}
+
+// case: the temporaries of a for loop end with it
+#[verify]
+fn f(lock: &Lock) {
+    (for _ in lock.lock().peek() { unsafe { *lock.value.get() = 1 } }, ());
+    //~ CAP207 }, ()) => }, unsafe { *lock.value.get() = 1 })
+}
+
+// case: the temporaries of an array and of write! last through their statement
+#[verify]
+fn f(lock: &Lock, text: &mut String) {
+    use std::fmt::Write;
+    ([lock.lock().peek()], unsafe { *lock.value.get() = 1 });
+    (write!(text, "{:?}", lock.lock().peek()).is_ok(), unsafe { *lock.value.get() = 1 });
+    //~ CAP207 write!(text, "{:?}", lock.lock().peek()).is_ok() => println!("{:?}", lock.lock().peek())
+}
+
+// case: an underscore in an assignment moves nothing
+#[verify]
+fn f(lock: &Lock) {
+    let (pair, number) = ((lock.lock(), 1), &mut 0);
+    (_, *number) = pair;
+    //~ CAP207 = pair => = { pair } @ get()
+    unsafe { *lock.value.get() = 1 };
+}

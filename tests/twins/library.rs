@@ -82,3 +82,8 @@ fn replaced(cell: &mut std::cell::Cell<u8>) {
     //~ CAP205 assert! => *cell = std::cell::Cell::new(2); assert!
     //~ CAP205 assert! => *cell.get_mut() = 2; assert!
 }
+
+// case: a slice of things of no size may be of any length
+#[verify]
+fn longer(all: &[std::mem::ManuallyDrop<u8>], bytes: &[u8]) -> usize { bytes.len() + 1 }
+//~ CAP204 <u8>], bytes: &[u8]) -> usize { bytes => <()>]) -> usize { all

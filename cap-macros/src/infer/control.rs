@@ -308,12 +308,22 @@ fn has_ref_binding(pattern: &syn::Pat) -> bool {
     crate::syntax::mentions(quote::ToTokens::to_token_stream(pattern), "ref")
 }
 
+/// Whether the checker added this step around its operand, whose span it then has.
+fn is_implicit(step: Span, operand: &Expr) -> bool {
+    step.byte_range() == operand.span.byte_range()
+}
+
 /// Marks the temporaries that a `let` keeps to the end of its block, as in `let x = &make();`.
 fn extend_operands(expr: &mut Expr, is_conditional: bool) -> Result<()> {
     let span = expr.span;
     match &mut expr.kind {
-        // A borrow that the checker added has the span of its place.
-        Kind::Borrow(place) if place.span.byte_range() != span.byte_range() => extend_place(place, is_conditional),
+        Kind::Borrow(place) if !is_implicit(span, place) => {
+            if let Kind::Temporary { value, .. } = &mut place.kind {
+                extend_operands(value, is_conditional)?;
+            }
+            extend_place(place, is_conditional)
+        }
+        Kind::Deref(pointer) if !is_implicit(span, pointer) => Ok(()),
         Kind::Borrow(inner)
         | Kind::Deref(inner)
         | Kind::Cast(inner)
@@ -323,28 +333,43 @@ fn extend_operands(expr: &mut Expr, is_conditional: bool) -> Result<()> {
         Kind::Build(_, fields) => fields.iter_mut().try_for_each(|(_, field)| extend_operands(field, is_conditional)),
         Kind::If(_, then, otherwise) => extend_operands(then, true).and_then(|()| extend_operands(otherwise, true)),
         Kind::Match(_, arms) => arms.iter_mut().try_for_each(|arm| extend_operands(&mut arm.value, true)),
-        Kind::Call(instance, arguments) if is_deref(instance) => extend_operands(&mut arguments[0], is_conditional),
+        Kind::Call(instance, arguments) if is_deref(instance) && is_implicit(span, &arguments[0]) => {
+            extend_operands(&mut arguments[0], is_conditional)
+        }
+        Kind::Call(instance, arguments)
+            if instance.function.module.is_model() && instance.function.name == "show_later" =>
+        {
+            extend_operands(&mut arguments[0], is_conditional)
+                .and_then(|()| extend_place(&mut arguments[1], is_conditional))
+        }
         _ => Ok(()),
     }
 }
 
 fn extend_place(place: &mut Expr, is_conditional: bool) -> Result<()> {
+    let span = place.span;
     match &mut place.kind {
-        Kind::Temporary { .. } if is_conditional => {
-            unsupported(place.span, "a borrowed temporary that outlives its branch")
-        }
+        Kind::Temporary { .. } if is_conditional => unsupported(span, "a borrowed temporary that outlives its branch"),
         Kind::Temporary { extended, value, .. } => {
             *extended = true;
-            extend_operands(value, false)
+            if let Kind::Borrow(_) = value.kind { extend_place(value, false) } else { Ok(()) }
         }
         Kind::Field(base, _) | Kind::Element(base, ..) | Kind::Deref(base) | Kind::Borrow(base) => {
             extend_place(base, is_conditional)
         }
-        Kind::Call(instance, arguments) if is_deref(instance) => extend_place(&mut arguments[0], is_conditional),
+        Kind::Call(instance, arguments)
+            if is_index(instance) || is_deref(instance) && is_implicit(span, &arguments[0]) =>
+        {
+            extend_place(&mut arguments[0], is_conditional)
+        }
         _ => Ok(()),
     }
 }
 
 fn is_deref(instance: &crate::types::Instance) -> bool {
     matches!(instance.function.owner, crate::world::Owner::Trait(of) if of.is("Deref") || of.is("DerefMut"))
+}
+
+fn is_index(instance: &crate::types::Instance) -> bool {
+    instance.function.module.is_model() && instance.function.name.starts_with("index")
 }

@@ -57,7 +57,13 @@ impl Inference {
                 let place = self.place(&cases.expr)?;
                 self.arms(place, &cases.arms, expected, span)?
             }
-            E::Loop(_) | E::While(_) | E::ForLoop(_) => self.repeat(syntax, expected, span)?,
+            E::Loop(_) | E::While(_) => self.repeat(syntax, expected, span)?,
+            E::ForLoop(_) => {
+                // The temporaries of its head end with it, as those of a branch do.
+                let (always, rounds) =
+                    (Expr { kind: Kind::Literal(1), ty: Ty::Bool, span }, self.repeat(syntax, expected, span)?);
+                Expr { kind: Kind::If(Box::new(always), Box::new(rounds), Box::new(unit(span))), ty: Ty::UNIT, span }
+            }
             E::Break(exit) => self.leave(false, exit.label.as_ref(), exit.expr.as_deref(), span)?,
             E::Return(exit) => self.leave(true, None, exit.expr.as_deref(), span)?,
             E::Continue(next) => {
@@ -257,11 +263,19 @@ impl Inference {
             });
         }
         if let (None, syn::Expr::Tuple(targets)) = (op, left) {
-            let names: Vec<_> =
-                (0..targets.elems.len()).map(|index| quote::format_ident!("__part{index}", span = span)).collect();
-            let targets = targets.elems.iter();
+            let (mut parts, mut assignments) = (Vec::new(), Vec::new());
+            for (index, target) in targets.elems.iter().enumerate() {
+                // A `_` leaves its part where it is.
+                if let syn::Expr::Infer(_) = target {
+                    parts.push(quote::quote!(#target));
+                } else {
+                    let name = quote::format_ident!("__part{index}", span = span);
+                    parts.push(quote::quote!(#name));
+                    assignments.push(quote::quote_spanned!(span=> #target = #name;));
+                }
+            }
             return self
-                .expr(&syn::parse_quote_spanned!(span=> { let (#(#names,)*) = #right; #(#targets = #names;)* }), None);
+                .expr(&syn::parse_quote_spanned!(span=> { let (#(#parts,)*) = #right; #(#assignments)* }), None);
         }
         let mut place = self.expr(left, None)?;
         if !place.is_place() {

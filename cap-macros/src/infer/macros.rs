@@ -9,6 +9,8 @@ use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::{Token, parse_quote_spanned};
 
+const MOST_STEPS: usize = 16;
+
 impl Inference {
     pub(super) fn macro_call(&mut self, call: &syn::Macro) -> Result<Expr> {
         let span = call.span();
@@ -124,18 +126,24 @@ impl Inference {
                 error
             }
         };
-        let (reference, mut statements) = (self.borrow(place, true), Vec::new());
-        // The destination is reached before the arguments are run.
-        let (ty, reference) = (reference.ty.clone(), self.placed(reference));
-        let pattern =
-            self.scoped(|this| this.unwitnessed(|this| Ok(this.binding("__out".into(), &ty, false, span))))?;
-        let local = Expr { kind: Kind::Local(pattern.bindings()[0].0), ty, span };
-        statements.extend(self.format(message, span)?);
-        let written = self.model_call("write", Some(local), span)?;
-        let ty = Ty::model("result::Result", vec![Ty::UNIT, error]);
-        self.equate(&written.ty, &ty, span)?;
-        let value = Expr { kind: Kind::Block(statements, Some(Box::new(written))), ty: ty.clone(), span };
-        Ok(Expr { kind: Kind::Match(Box::new(reference), vec![Arm { pattern, guard: None, value }]), ty, span })
+        let (reference, shows) = (self.borrow(place, true), self.shows(message, span)?);
+        let shown = self.after(shows, unit(span))?;
+        let written = self.model_call_with("write", vec![reference, shown], span)?;
+        self.equate(&written.ty, &Ty::model("result::Result", vec![Ty::UNIT, error]), span)?;
+        Ok(written)
+    }
+
+    /// A value that comes after some steps. Unlike those of statements, their temporaries last.
+    pub(super) fn after(&mut self, mut steps: Vec<Expr>, value: Expr) -> Result<Expr> {
+        // Laying out a wide tuple is slow, so many steps make a tree.
+        if steps.len() > MOST_STEPS {
+            let later = steps.split_off(steps.len() / 2);
+            steps = vec![self.after(steps, unit(value.span))?, self.after(later, unit(value.span))?];
+        }
+
+        let (ty, span) = (Ty::Tuple(steps.iter().map(|step| step.ty.clone()).collect()), value.span);
+        let steps = Expr { kind: Kind::Build(0, steps.into_iter().enumerate().collect()), ty, span };
+        self.model_call_with("second", vec![steps, value], span)
     }
 
     fn panic(&mut self, message: &[&syn::Expr], span: Span) -> Result<Expr> {
@@ -170,16 +178,21 @@ impl Inference {
     }
 
     /// Shows each argument of a format string to unknown code.
-    fn format(&mut self, message: &[&syn::Expr], span: Span) -> Result<Vec<Stmt>> {
+    fn shows(&mut self, message: &[&syn::Expr], span: Span) -> Result<Vec<Expr>> {
         let shown = self.shown(message, span)?;
         let show = |place: Expr| match self.table.resolve(&place.ty) {
-            Ty::Bool | Ty::Int(_) | Ty::Unknown(_) => Ok(Stmt::Expr(place)),
+            Ty::Bool | Ty::Int(_) | Ty::Unknown(_) => Ok(place),
             _ => {
                 let reference = self.borrow(place, false);
-                self.model_call("show", Some(reference), span).map(Stmt::Expr)
+                self.model_call("show", Some(reference), span)
             }
         };
         shown.into_iter().map(show).collect()
+    }
+
+    fn format(&mut self, message: &[&syn::Expr], span: Span) -> Result<Vec<Stmt>> {
+        let shows = self.shows(message, span)?;
+        Ok(vec![Stmt::Expr(self.after(shows, unit(span))?)])
     }
 
     pub(super) fn model_call(&mut self, name: &str, argument: Option<Expr>, span: Span) -> Result<Expr> {

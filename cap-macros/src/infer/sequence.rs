@@ -29,12 +29,9 @@ impl Inference {
             })?;
             return Ok(Expr { kind: Kind::Build(0, vec![(0, item)]), ty, span });
         }
-        let statements = values
-            .into_iter()
-            .map(|value| self.model_call("store", Some(value), span).map(Stmt::Expr))
-            .collect::<Result<_>>()?;
-        let array = Box::new(Expr { kind: Kind::Arbitrary, ty: ty.clone(), span });
-        Ok(Expr { kind: Kind::Block(statements, Some(array)), ty, span })
+        let stores =
+            values.into_iter().map(|value| self.model_call("store", Some(value), span)).collect::<Result<_>>()?;
+        self.after(stores, Expr { kind: Kind::Arbitrary, ty, span })
     }
 
     /// The slice, or the array of cells, that dereferencing leads to.

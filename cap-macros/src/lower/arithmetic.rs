@@ -31,7 +31,8 @@ pub fn may_be_empty(ty: &Ty) -> bool {
         Ty::Bool | Ty::Int(_) | Ty::Ptr(..) | Ty::Ref(..) => false,
         _ => {
             ty.is_enum()
-                || ty.inside("Slice").or(ty.inside("MaybeUninit")).is_some()
+                || ty.inside("Slice").is_some()
+                || ty.is_flagged()
                 || ty.fields().map_or(true, |fields| fields.iter().all(|field| may_be_empty(&field.2)))
         }
     }
