@@ -1,4 +1,7 @@
-//! Writes each example, and each way of weakening one of its orderings by one step, for `orderings/main.rs`.
+//! Writes each example, and each way of weakening one of its orderings by one step, for `orderings/main.rs`,
+//! and a macro that lists the examples, so that each has tests of its own.
+
+mod modules;
 
 use quote::{ToTokens, format_ident, quote};
 use std::path::Path;
@@ -14,6 +17,8 @@ struct Weakener {
     function: String,
     /// The name of each weakening so far.
     names: Vec<String>,
+    /// For each, the atomic's name if the access was `SeqCst`.
+    sequential: Vec<Option<String>>,
 }
 
 /// Turns an example into the same code on loom's atomics.
@@ -33,7 +38,8 @@ fn weaker(operation: &str, is_last: bool, order: &str) -> &'static [&'static str
 
 impl Weakener {
     /// Whether this weakening is the one to make.
-    fn offer(&mut self, name: String) -> bool {
+    fn offer(&mut self, name: String, sequential: Option<String>) -> bool {
+        self.sequential.push(sequential);
         self.names.push(format!("{} {name}", self.function));
         self.chosen == Some(self.names.len() - 1)
     }
@@ -47,11 +53,15 @@ impl VisitMut for Weakener {
     fn visit_expr_method_call_mut(&mut self, call: &mut syn::ExprMethodCall) {
         visit_mut::visit_expr_method_call_mut(self, call);
         let (operation, count) = (call.method.to_string(), call.args.len());
+        let atomic = match &*call.receiver {
+            Expr::Field(field) => field.member.to_token_stream().to_string(),
+            other => other.to_token_stream().to_string(),
+        };
         for (at, argument) in call.args.iter_mut().enumerate() {
             let Expr::Path(syn::ExprPath { path, .. }) = argument else { continue };
             let order = &mut path.segments.last_mut().expect("a path has a name").ident;
             for new in weaker(&operation, at + 1 == count, &order.to_string()) {
-                if self.offer(format!("{operation} {new}")) {
+                if self.offer(format!("{operation} {new}"), (order == "SeqCst").then(|| atomic.clone())) {
                     *order = format_ident!("{new}");
                 }
             }
@@ -60,7 +70,7 @@ impl VisitMut for Weakener {
 
     fn visit_expr_call_mut(&mut self, call: &mut syn::ExprCall) {
         visit_mut::visit_expr_call_mut(self, call);
-        if call.func.to_token_stream().to_string().ends_with("fence") && self.offer("compiler_fence".into()) {
+        if call.func.to_token_stream().to_string().ends_with("fence") && self.offer("compiler_fence".into(), None) {
             call.func = parse_quote!(::core::sync::atomic::compiler_fence);
         }
     }
@@ -104,10 +114,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         Path::new("../examples").read_dir()?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "rs"));
     paths.sort();
-    let (mut modules, mut variants) = (Vec::new(), Vec::new());
+    let (mut modules, mut variants, mut examples) = (Vec::new(), Vec::new(), Vec::new());
     for path in paths {
         let example = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let mut original = syn::parse_file(&std::fs::read_to_string(&path)?)?;
+        let (mut original, files) = modules::read(Path::new("../examples"), &format!("{example}.rs"))?;
+        let name = format_ident!("{example}");
+        examples.push(quote!($test!(#name, &[#(#files),*]);));
         let mut counter = Weakener::default();
         counter.visit_file_mut(&mut original);
         let scenario = Path::new("orderings/scenarios").join(format!("{example}.rs")).canonicalize().ok();
@@ -125,9 +137,17 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                 model = quote!(Some(#module::model));
             }
             let weakening = chosen.map_or("", |at| &counter.names[at]);
-            variants.push(quote!(Variant { example: #example, weakening: #weakening, source: #source, model: #model }));
+            let sequential = chosen.and_then(|at| counter.sequential[at].as_deref()).unwrap_or_default();
+            variants.push(quote!(Variant {
+                example: #example, weakening: #weakening, sequential: #sequential, source: #source, model: #model
+            }));
         }
     }
     let generated = quote!(#(#modules)* const VARIANTS: &[Variant] = &[#(#variants),*];);
-    Ok(std::fs::write(Path::new(&std::env::var("OUT_DIR")?).join("variants.rs"), generated.to_string())?)
+    let list = quote!(
+        macro_rules! for_each_example { ($test:ident) => { #(#examples)* } }
+    );
+    let output = std::env::var("OUT_DIR")?;
+    std::fs::write(Path::new(&output).join("examples.rs"), list.to_string())?;
+    Ok(std::fs::write(Path::new(&output).join("variants.rs"), generated.to_string())?)
 }

@@ -2,7 +2,7 @@
 
 mod runtime;
 
-use cap_tests::{check_client, write};
+use cap_tests::{Message, check_client, write};
 use std::path::Path;
 use std::process::Command;
 
@@ -11,11 +11,15 @@ struct Variant {
     example: &'static str,
     /// The function, the operation and its new ordering. Empty for the example as it is written.
     weakening: &'static str,
+    /// The name of the atomic, if the weakened access was `SeqCst`. Otherwise empty.
+    sequential: &'static str,
+    /// With its module files inline.
     source: &'static str,
     /// Runs it under loom, if `scenarios/` has a file for it.
     model: Option<fn()>,
 }
 
+include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 include!(concat!(env!("OUT_DIR"), "/variants.rs"));
 
 /// Each example, weakening, and why it does no harm.
@@ -73,15 +77,38 @@ impl Variant {
     }
 }
 
-#[test]
-fn the_checker_refuses_each_weakening() {
-    for (number, variant) in VARIANTS.iter().enumerate().filter(|(_, variant)| !variant.weakening.is_empty()) {
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("weakening{number}"));
-        write(&folder, &[("lib.rs", variant.source)]);
-        let messages = check_client(&folder, "lib.rs", &["-Awarnings"]);
-        let name = format!("{}: {}: {messages:?}", variant.example, variant.weakening);
+mod the_checker_refuses_each_weakening {
+    macro_rules! test {
+        ($name:ident, $files:expr) => {
+            #[test]
+            fn $name() {
+                super::weaken(stringify!($name));
+            }
+        };
+    }
+    for_each_example!(test);
+}
+
+fn weaken(example: &str) {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("weakenings").join(example);
+    // Any weaker access makes a region weak. Where that alone is refused, one access to an atomic stands for all.
+    let mut must_be_sequential = Vec::new();
+    for variant in VARIANTS.iter().filter(|variant| variant.example == example && !variant.weakening.is_empty()) {
+        if must_be_sequential.contains(&variant.sequential) {
+            continue;
+        }
+        let root = format!("{example}.rs");
+        write(&folder, &[(&root, variant.source)]);
+        let messages = check_client(&folder, &root, &["-Awarnings"]);
+        let name = format!("{example}: {}: {messages:?}", variant.weakening);
         assert_eq!(messages.is_empty(), variant.is_right(), "{name}");
-        assert!(messages.iter().all(|message| message.text.contains("[CAP2")), "{name}");
+        let needs_sequential = |message: &Message| {
+            !variant.sequential.is_empty() && ["[CAP150]", "[CAP216]"].iter().any(|code| message.text.contains(code))
+        };
+        assert!(messages.iter().all(|message| message.text.contains("[CAP2") || needs_sequential(message)), "{name}");
+        if messages.iter().any(needs_sequential) {
+            must_be_sequential.push(variant.sequential);
+        }
     }
 }
 

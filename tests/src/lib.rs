@@ -51,7 +51,7 @@ pub fn write(folder: &Path, files: &[(&str, &str)]) {
     }
 }
 
-/// Checks the library whose root is this file of the folder. It is of edition 2024 unless an argument says otherwise.
+/// Checks the library whose root is this file of the folder. Arguments may change its type, or its edition from 2024.
 pub fn check(folder: &Path, root: &str, arguments: &[&str]) -> Vec<Message> {
     messages(&mut rustc(folder, root, arguments))
 }
@@ -59,11 +59,14 @@ pub fn check(folder: &Path, root: &str, arguments: &[&str]) -> Vec<Message> {
 /// The command that [`check`] runs.
 pub fn rustc(folder: &Path, root: &str, arguments: &[&str]) -> Command {
     let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-    rustc.current_dir(folder).args([root, "--crate-type=lib", "--emit=metadata,dep-info", "--error-format=short"]);
+    rustc.current_dir(folder).args([root, "--emit=metadata,dep-info", "--error-format=short"]);
     if !arguments.iter().any(|argument| argument.starts_with("--extern=cap_macros=")) {
         rustc.arg(format!("--extern=cap_macros={}", macros().display()));
     }
     rustc.args(arguments).arg(format!("-Ldependency={}", macros().parent().expect("it is in a folder").display()));
+    if !arguments.iter().any(|argument| argument.starts_with("--crate-type")) {
+        rustc.arg("--crate-type=lib");
+    }
     if !arguments.iter().any(|argument| argument.starts_with("--edition")) {
         rustc.arg("--edition=2024");
     }
