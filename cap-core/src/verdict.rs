@@ -136,6 +136,8 @@ pub enum Code {
     Termination = 218,
     /// A lock may be taken twice, or out of order.
     LockOrder = 219,
+    /// A monoid may break its laws, or an update of a contribution may not be local.
+    Contribution = 220,
     /// The solver or the search ran out of budget.
     GaveUp = 301,
     /// The checker hit a bug of its own.

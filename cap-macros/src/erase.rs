@@ -1,6 +1,6 @@
 //! Takes the annotations out of an item, and puts the witnesses in.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
 use std::collections::HashMap;
 use syn::visit_mut::{self, VisitMut};
@@ -8,9 +8,9 @@ use syn::{Attribute, Block, Expr, Item, Path, Stmt};
 
 /// The names that this crate exports.
 #[rustfmt::skip]
-pub const NAMES: [&str; 18] = [
+pub const NAMES: [&str; 19] = [
     "verify", "requires", "ensures", "region", "invariant", "atomic", "may_panic", "trusted", "ghost",
-    "predicate", "pure", "lemma", "decreases", "given", "locks", "holds", "level", "monitored",
+    "predicate", "pure", "lemma", "decreases", "given", "locks", "holds", "level", "monitored", "member",
 ];
 
 /// What checking adds to an item.
@@ -63,17 +63,26 @@ fn disable(
         return;
     }
     attributes.push(syn::parse_quote!(#[allow(unused_variables, clippy::all, clippy::pedantic, clippy::restriction)]));
-    for input in &mut signature.inputs {
-        if let syn::FnArg::Typed(typed) = input
-            && matches!(&*typed.ty, syn::Type::Path(named) if named.path.is_ident("Frac"))
-        {
-            *typed.ty = syn::parse_quote!(());
-        }
+    let inputs = signature.inputs.iter_mut().filter_map(|input| match input {
+        syn::FnArg::Typed(typed) => Some(&mut typed.ty),
+        syn::FnArg::Receiver(_) => None,
+    });
+    let output = if let syn::ReturnType::Type(_, ty) = &mut signature.output { Some(ty) } else { None };
+    for ty in inputs.chain(output).filter(|ty| names_ghost_type(quote!(#ty))) {
+        **ty = syn::parse_quote!(());
     }
     if let Some(body) = body {
         attributes.push(syn::parse_quote!(#[inline]));
         body.stmts = vec![Stmt::Expr(syn::parse_quote!(::core::panic!("this exists only in proofs")), None)];
     }
+}
+
+fn names_ghost_type(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(group) => names_ghost_type(group.stream()),
+        TokenTree::Ident(name) => ["Frac", "Int", "Set", "Map", "Seq", "Bag"].iter().any(|ghost| name == ghost),
+        TokenTree::Punct(_) | TokenTree::Literal(_) => false,
+    })
 }
 
 struct Eraser<'a> {

@@ -98,6 +98,12 @@ pub fn region(arguments: TokenStream, item: TokenStream) -> TokenStream {
     bridge::run("region", arguments, item)
 }
 
+/// Marks a struct whose values a region keeps in a family, such as the nodes of a lock-free list.
+#[proc_macro_attribute]
+pub fn member(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    bridge::run("member", arguments, item)
+}
+
 /// What each value of a struct owns, or what holds at the head of a loop.
 #[proc_macro_attribute]
 pub fn invariant(arguments: TokenStream, item: TokenStream) -> TokenStream {

@@ -134,6 +134,7 @@ impl<'p> Run<'p> {
     fn engine(&self, thrift: u32, journal: Journal<'p>) -> Engine<'p> {
         Term::forget_all();
         let Run { program, subject, disabled } = *self;
+        state::Monoid::load(program);
         Engine {
             program,
             solver: Solver::new(thrift),

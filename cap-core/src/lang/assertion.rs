@@ -81,6 +81,16 @@ pub enum Atom {
         /// Its arguments.
         args: Vec<Expr>,
     },
+    /// The body of a predicate at each item of a set, or at each key of a map with its value.
+    ///
+    /// The frozen cells of the body are owned, unless a region holds the family. They are then frozen with it as their
+    /// scope, and [`Visit`](super::StmtKind::Visit) lets any thread read them.
+    Family {
+        /// It has one parameter for a set, and two for a map.
+        predicate: Name,
+        /// The set or map.
+        collection: Expr,
+    },
     /// The right to join a thread.
     Thread {
         /// What `fork` returned.
@@ -149,6 +159,15 @@ pub enum Amount {
     Indices(Name, Expr),
     /// `n` shares if `n >= 0`; otherwise the authority, which lacks `-1 - n` shares.
     Count(Expr),
+    /// A view of a contribution.
+    View {
+        /// The number of its monoid.
+        monoid: usize,
+        /// A fraction above zero. With all of it, no other thread has a part.
+        share: Expr,
+        /// This thread's part of the total.
+        value: Expr,
+    },
 }
 
 impl Amount {
@@ -160,6 +179,7 @@ impl Amount {
             Amount::Fraction(_) => GuardKind::Fraction,
             Amount::Index(_) | Amount::Indices(..) => GuardKind::Indexed,
             Amount::Count(_) => GuardKind::Counting,
+            Amount::View { monoid, .. } => GuardKind::Contribution(*monoid),
         }
     }
 }

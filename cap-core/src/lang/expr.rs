@@ -26,7 +26,8 @@ pub enum Expr {
     If(Box<Expr>, Box<Expr>, Box<Expr>),
     /// A quantified condition.
     Quantified(Quantifier, Vec<Var>, Box<Expr>),
-    /// An unknown function from integers to an integer. It needs no declaration.
+    /// An unknown function from integers to an integer. It needs no declaration. The name of a
+    /// [`Builtin`](super::Builtin) means that function.
     Apply(Name, Vec<Expr>),
     /// A field of a region. Only assertions and a function's `step` may read one.
     Field(Box<FieldRead>),

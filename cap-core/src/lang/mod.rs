@@ -4,15 +4,17 @@
 //! integer. A front end lays larger values out over neighbouring cells.
 
 mod assertion;
+mod collection;
 mod expr;
 mod region;
 mod stmt;
 
 pub use assertion::{Amount, Assertion, Atom, Dormant, Guard, Label, Ownership};
+pub use collection::{Builtin, Collection};
 pub use expr::{BinaryOp, Expr, FieldRead, Quantifier, Time, UnaryOp};
 pub use region::{
-    Action, AtomicUse, Field, FieldKind, GuardAlgebra, GuardDecl, GuardKind, Interpretation, Layout, RegionForm,
-    RegionType,
+    Action, AtomicUse, Field, FieldKind, GuardAlgebra, GuardDecl, GuardKind, Interpretation, Layout, Monoid,
+    RegionForm, RegionType,
 };
 pub use stmt::{Access, Block, Call, Frame, Lend, Loop, Operation, Order, Stmt, StmtKind, Update, each_statement};
 
@@ -62,6 +64,8 @@ impl Var {
 /// Declarations, in any order.
 #[derive(Clone, Debug, Default, PartialEq, Hash)]
 pub struct Program {
+    /// The monoids that contributions are drawn from.
+    pub monoids: Vec<Monoid>,
     /// The region types.
     pub regions: Vec<RegionType>,
     /// The predicates.
@@ -81,6 +85,8 @@ pub struct Predicate {
     pub params: Vec<Var>,
     /// What `fold` takes and `unfold` gives. It must be stable. `None` keeps the predicate abstract.
     pub body: Option<Assertion>,
+    /// Whether it may stand for a guard of a weakly ordered region. Any region that holds it is then weak too.
+    pub is_weak: bool,
 }
 
 /// A function and its contract.

@@ -135,6 +135,32 @@ pub struct Action {
     pub when: Expr,
     /// New values of fields, in terms of the state before. At most one is an atomic field.
     pub updates: Vec<(Name, Expr)>,
+    /// The contributions that it needs a view of, each with the variable for the acting thread's part. The update of
+    /// such a total is made to that part too.
+    pub views: Vec<(Name, Name)>,
+    /// If it is a write to a cell of a family, the address and the value.
+    pub writes: Option<[Expr; 2]>,
+    /// Whether it does not count as a function's one step, as long as it changes no field that the step describes.
+    pub is_internal: bool,
+}
+
+/// A partial commutative monoid on the integers. Each region that uses it proves its laws.
+#[derive(Clone, Debug, PartialEq, Hash)]
+pub struct Monoid {
+    /// What messages call it.
+    pub name: Name,
+    /// Where it is declared.
+    pub span: Span,
+    /// The variables of the operations.
+    pub operands: [Name; 2],
+    /// The unit.
+    pub empty: Expr,
+    /// The two together.
+    pub join: Expr,
+    /// Whether they can exist together.
+    pub fits: Expr,
+    /// What the first has beside the second. It is only a guess, which is checked wherever a view is split.
+    pub without: Expr,
 }
 
 /// How a region's guards combine.
@@ -175,6 +201,8 @@ pub enum GuardKind {
     Indexed,
     /// Into an authority and the shares that it counts.
     Counting,
+    /// Into views, by the monoid of this number. The ghost field of the guard's name is the total of all parts.
+    Contribution(usize),
 }
 
 impl GuardAlgebra {

@@ -108,6 +108,8 @@ pub enum StmtKind {
     Fold(Name, Vec<Expr>),
     /// Trades a predicate for its body.
     Unfold(Name, Vec<Expr>),
+    /// Takes this key out of each family that the thread owns, and gets its frozen cells from those of known regions.
+    Visit(Expr),
     /// Starts a loan, after proving that its backing is held.
     Lend(Box<Lend>),
     /// Proves that a loan is still alive.
@@ -313,6 +315,7 @@ impl Stmt {
             | StmtKind::Dissolve { .. }
             | StmtKind::Fold(..)
             | StmtKind::Unfold(..)
+            | StmtKind::Visit(_)
             | StmtKind::Alive { .. } => Vec::new(),
         };
         names.into_iter().map(String::as_str).collect()

@@ -2,9 +2,10 @@
 //! without quantifiers.
 
 use super::bounds::Bounds;
+use super::laws::{laws, theories};
 use super::z3::{Ast, Session};
-use crate::lang::Sort;
-use crate::term::{Digits, Node, Op, Term};
+use crate::lang::{Builtin, Collection, Sort};
+use crate::term::{Digits, FastMap, Node, Op, Term};
 
 pub(super) struct Encoder {
     pub z3: Session,
@@ -15,12 +16,57 @@ pub(super) struct Encoder {
     hints: Vec<Term>,
     told: usize,
     told_outside: Vec<usize>,
+    /// The theories whose laws Z3 holds, and the terms that have been searched for others.
+    theories: Vec<Option<Collection>>,
+    searched: FastMap<Term, ()>,
+    is_in_law: bool,
 }
 
 impl Encoder {
     pub fn new(z3: Session) -> Self {
-        let (digits, done, bounds, hints, told_outside) = Default::default();
-        Encoder { z3, digits, done, bounds, hints, told: 0, told_outside }
+        let (digits, done, bounds, hints, told_outside, theories, searched) = Default::default();
+        Encoder { z3, digits, done, bounds, hints, told: 0, told_outside, theories, searched, is_in_law: false }
+    }
+
+    /// The theories that a term is the first to need. Their laws must be told before any scope is opened.
+    pub fn new_theories(&mut self, term: Term) -> Vec<Option<Collection>> {
+        let known = self.theories.len();
+        for theory in term.builtins(&mut self.searched).into_iter().flat_map(theories) {
+            if !self.theories.contains(&theory) {
+                self.theories.push(theory);
+            }
+        }
+        self.theories[known..].to_vec()
+    }
+
+    pub fn tell_laws(&mut self, theory: Option<Collection>) {
+        self.z3.rely_on_triggers();
+        self.is_in_law = true;
+        for law in laws(theory) {
+            let bound = law.fact.symbols();
+            let law = if bound.is_empty() {
+                self.encode(law.fact)
+            } else {
+                self.forall(&bound, (law.triggers, false), law.fact)
+            };
+            self.z3.assert(law);
+        }
+        self.is_in_law = false;
+    }
+
+    fn forall(&mut self, bound: &[Term], (triggers, feeds): (Vec<Vec<Term>>, bool), body: Term) -> Ast {
+        let mut each = |terms: &[Term]| terms.iter().map(|&term| self.encode(term)).collect::<Vec<_>>();
+        let (bound, triggers) = (each(bound), triggers.iter().map(|trigger| each(trigger)).collect::<Vec<_>>());
+        let body = self.encode(body);
+        self.z3.forall(&bound, &triggers, feeds, body)
+    }
+
+    /// An equation of collections, as the test that makes Z3 compare their items.
+    fn sameness(&self, difference: Term) -> Option<Term> {
+        let node =
+            Some(difference.node()).filter(|node| matches!(&node.op, Op::Sum(factors, 0) if factors == &[1, -1]))?;
+        let kind = node.args.iter().find_map(|side| side.kind()).filter(|_| !self.is_in_law)?;
+        Some(Term::verbatim(Builtin::Same(kind), &node.args))
     }
 
     pub fn push(&mut self) {
@@ -87,10 +133,18 @@ impl Encoder {
             }
             Op::Sum(factors, constant) => return self.sum(args.iter().zip(factors.iter().copied()), *constant),
             Op::Fraction(above, below) => (api.mk_div, [above, below].map(|&part| self.real(part.into()))),
-            Op::IsZero => (api.mk_eq, self.sides(args[0])),
+            Op::IsZero => match term.has_builtin().then(|| self.sameness(args[0])).flatten() {
+                Some(same) => return self.encode(same),
+                None => (api.mk_eq, self.sides(args[0])),
+            },
+            Op::Exists if term.has_builtin() => {
+                let (body, bound) = args.split_last().expect("a quantifier has a body");
+                let none = self.forall(bound, body.triggers(bound), body.not());
+                return self.z3.unary(api.mk_not, none);
+            }
             Op::AtMostZero if args[0].sort() == Sort::Fraction => (api.mk_le, [self.encode(args[0]), self.real(0)]),
             Op::AtMostZero => (api.mk_le, self.sides(args[0])),
-            Op::Ite if node.sort == Sort::Int => {
+            Op::Ite if node.sort == Sort::Int && !self.is_in_law => {
                 self.hints.extend(self.bounds.of_choice(term));
                 return self.operation(node);
             }
@@ -122,7 +176,8 @@ impl Encoder {
             Op::Not => z3.unary(api.mk_not, args[0]),
             Op::Complement => z3.unary(api.mk_set_complement, args[0]),
             Op::Ite => z3.choose(args[0], args[1], args[2]),
-            Op::Apply(function) => z3.apply(function, &args),
+            Op::Apply(function) => z3.apply(function, &args, Sort::Int),
+            Op::Builtin(function) => z3.apply(&function.name(), &args, node.sort),
             Op::Exists => {
                 let (body, bound) = args.split_last().expect("a quantifier has a body");
                 z3.exists(bound, *body)

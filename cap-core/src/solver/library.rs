@@ -76,6 +76,10 @@ api! {
     mk_set_union(Handle, c_uint, *const Handle) -> Handle;
     mk_false(Handle) -> Handle;
     mk_exists_const(Handle, c_uint, c_uint, *const Handle, c_uint, *const Handle, Handle) -> Handle;
+    mk_forall_const(Handle, c_uint, c_uint, *const Handle, c_uint, *const Handle, Handle) -> Handle;
+    mk_pattern(Handle, c_uint, *const Handle) -> Handle;
+    params_set_double(Handle, Handle, Handle, f64);
+    solver_get_reason_unknown(Handle, Handle) -> *const c_char;
     mk_params(Handle) -> Handle;
     params_inc_ref(Handle, Handle);
     params_dec_ref(Handle, Handle);

@@ -3,6 +3,7 @@
 mod bounds;
 mod encode;
 mod facts;
+mod laws;
 mod library;
 mod z3;
 
@@ -100,6 +101,11 @@ impl Solver {
         self.doubt |= matches!(self.query(facts, Term::TRUE, None::<fn(&mut Encoder)>), Answer::Unknown);
     }
 
+    /// Whether collections have come up, so that a quantifier is used only through its triggers.
+    pub fn relies_on_triggers(&self) -> bool {
+        self.encoder.z3.has_triggers
+    }
+
     pub fn exhausted(&self) -> bool {
         self.queries >= MOST_QUERIES / self.thrift || self.used >= PROOF_BUDGET / self.thrift
     }
@@ -150,28 +156,40 @@ impl Solver {
         loop {
             let open: Vec<_> = (0..allowed.len()).filter(|&at| !allowed[at] && conditions[at] != Term::FALSE).collect();
             let probes: Vec<_> = open.iter().map(|&at| conditions[at]).collect();
-            let Some(met) = self.some_of(facts, &probes) else { return allowed };
+            let Some((met, is_all)) = self.search(facts, &probes) else { return allowed };
             for (at, met) in open.into_iter().zip(met) {
                 allowed[at] = met;
+            }
+            if is_all {
+                return allowed;
             }
         }
     }
 
     /// `None` if the facts rule out every condition. Otherwise marks some, at least one, that they do not.
     pub fn some_of(&mut self, facts: &Facts, conditions: &[Term]) -> Option<Vec<bool>> {
+        self.search(facts, conditions).map(|(met, _)| met)
+    }
+
+    /// As [`Solver::some_of`], and whether it has marked all that it could.
+    fn search(&mut self, facts: &Facts, conditions: &[Term]) -> Option<(Vec<bool>, bool)> {
         if let [only] = conditions {
-            return self.allows(facts, *only).then(|| vec![true]);
+            return self.allows(facts, *only).then(|| (vec![true], true));
         }
         let read = |model: &mut Encoder| -> Vec<bool> {
-            conditions.iter().map(|&condition| model.truth_of(condition) == Some(true)).collect()
+            // The laws of collections are used only on the terms that a model needs, so it can misjudge the others.
+            conditions
+                .iter()
+                .map(|&condition| !condition.has_builtin() && model.truth_of(condition) == Some(true))
+                .collect()
         };
         match self.query(facts, Term::any(conditions.iter().copied()), Some(read)) {
             Answer::Unsat => None,
-            Answer::Sat(Some(met)) if met.contains(&true) => Some(met),
+            Answer::Sat(Some(met)) if met.contains(&true) => Some((met, false)),
             // A model need not settle a quantifier or an equation of sets.
             Answer::Sat(_) | Answer::Unknown => {
                 let met: Vec<_> = conditions.iter().map(|&condition| self.allows(facts, condition)).collect();
-                met.contains(&true).then_some(met)
+                met.contains(&true).then_some((met, true))
             }
         }
     }
@@ -299,8 +317,10 @@ impl Solver {
     fn follow(&mut self, facts: &Facts, condition: Term) {
         let held = |link: &&Rc<Link>| self.asserted.get(link.depth - 1).is_some_and(|same| Rc::ptr_eq(same, link));
         let mut shared = facts.links().find(held).map_or(0, |link| link.depth);
+        let mut theories = Vec::new();
         for term in facts.links().take(facts.depth() - shared).map(|link| link.fact).chain([condition]) {
-            if self.encoder.digits.survey(term) {
+            theories.extend(self.encoder.new_theories(term));
+            if self.encoder.digits.survey(term) || !theories.is_empty() {
                 shared = 0;
             }
         }
@@ -308,6 +328,7 @@ impl Solver {
             self.asserted.truncate(self.scopes.pop().expect("every fact is in a scope"));
             self.encoder.pop();
         }
+        theories.into_iter().for_each(|theory| self.encoder.tell_laws(theory));
         let start = self.asserted.len();
         let missing: Vec<_> = facts.links().take(facts.depth() - start).cloned().collect();
         for link in missing.into_iter().rev() {

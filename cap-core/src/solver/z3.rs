@@ -10,6 +10,11 @@ use std::ffi::{CStr, CString, c_uint};
 use std::ptr::null_mut;
 use std::rc::Rc;
 
+/// How long a chain of uses of quantified facts may be, in which each makes the term that triggers the next.
+const MOST_GENERATIONS: f64 = 16.0;
+/// How many of those a use counts as, if it makes a term that triggers the same fact.
+const COST_OF_FEEDING: c_uint = 6;
+
 /// A term of the session that made it.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -17,6 +22,7 @@ pub(super) struct Ast(Handle);
 
 pub(super) enum Check {
     Unsat,
+    /// There is a model, or none is ruled out by what the triggers match.
     Sat,
     Unknown,
 }
@@ -36,6 +42,7 @@ pub(super) struct Session {
     made: Vec<Handle>,
     /// The model of the latest check, once it has been asked for.
     model: Handle,
+    pub has_triggers: bool,
 }
 
 thread_local! {
@@ -93,8 +100,15 @@ impl Session {
             (api.params_set_bool)(z3, params, name(c"ctrl_c"), false);
             (api.solver_set_params)(z3, solver, params);
             (api.params_dec_ref)(z3, params);
-            let mut session =
-                Session { api, context, solver, sorts: [null_mut(); 4], made: Vec::new(), model: null_mut() };
+            let mut session = Session {
+                api,
+                context,
+                solver,
+                sorts: [null_mut(); 4],
+                made: Vec::new(),
+                model: null_mut(),
+                has_triggers: false,
+            };
             let int = session.keep((api.mk_int_sort)(z3)).0;
             session.sorts[Sort::Int as usize] = int;
             session.sorts[Sort::Bool as usize] = session.keep((api.mk_bool_sort)(z3)).0;
@@ -154,14 +168,14 @@ impl Session {
         self.keep(unsafe { (self.api.mk_ite)(self.context.handle, condition.0, then.0, otherwise.0) })
     }
 
-    /// An unknown function from integers to an integer.
-    pub fn apply(&mut self, function: &str, args: &[Ast]) -> Ast {
+    /// An unknown function of integers.
+    pub fn apply(&mut self, function: &str, args: &[Ast], result: Sort) -> Ast {
         let (api, z3, int) = (self.api, self.context.handle, self.sorts[Sort::Int as usize]);
         let name = CString::new(format!("{function:?}")).expect("the name is escaped");
         let (count, domain) = (args.len() as c_uint, vec![int; args.len()]);
         unsafe {
             let name = (api.mk_string_symbol)(z3, name.as_ptr());
-            let function = self.keep((api.mk_func_decl)(z3, name, count, domain.as_ptr(), int));
+            let function = self.keep((api.mk_func_decl)(z3, name, count, domain.as_ptr(), self.sorts[result as usize]));
             self.keep((api.mk_app)(z3, function.0, count, args.as_ptr().cast()))
         }
     }
@@ -169,6 +183,47 @@ impl Session {
     pub fn exists(&mut self, bound: &[Ast], body: Ast) -> Ast {
         let (z3, count) = (self.context.handle, bound.len() as c_uint);
         self.keep(unsafe { (self.api.mk_exists_const)(z3, 0, count, bound.as_ptr().cast(), 0, null_mut(), body.0) })
+    }
+
+    pub fn forall(&mut self, bound: &[Ast], triggers: &[Vec<Ast>], feeds: bool, body: Ast) -> Ast {
+        let (api, z3) = (self.api, self.context.handle);
+        let patterns: Vec<_> = triggers.iter().map(|trigger| self.many(api.mk_pattern, trigger).0).collect();
+        let (count, bound) = (bound.len() as c_uint, bound.as_ptr().cast());
+        self.keep(unsafe {
+            (api.mk_forall_const)(
+                z3,
+                if feeds { COST_OF_FEEDING } else { 0 },
+                count,
+                bound,
+                patterns.len() as c_uint,
+                patterns.as_ptr(),
+                body.0,
+            )
+        })
+    }
+
+    /// From now on a quantifier is used only through its triggers, and only so many times in a row. Z3's search for a
+    /// model of them all would rarely end.
+    pub fn rely_on_triggers(&mut self) {
+        let (api, z3) = (self.api, self.context.handle);
+        self.has_triggers = true;
+        unsafe {
+            let params = (api.mk_params)(z3);
+            (api.params_inc_ref)(z3, params);
+            (api.params_set_bool)(z3, params, (api.mk_string_symbol)(z3, c"mbqi".as_ptr()), false);
+            for option in [c"qi.eager_threshold", c"qi.lazy_threshold"] {
+                (api.params_set_double)(z3, params, (api.mk_string_symbol)(z3, option.as_ptr()), MOST_GENERATIONS);
+            }
+            (api.solver_set_params)(z3, self.solver, params);
+            (api.params_dec_ref)(z3, params);
+        }
+        self.expect_success();
+    }
+
+    /// Whether the latest check ended because no trigger matched anything more.
+    fn is_saturated(&self) -> bool {
+        let reason = unsafe { (self.api.solver_get_reason_unknown)(self.context.handle, self.solver) };
+        !reason.is_null() && unsafe { CStr::from_ptr(reason) }.to_string_lossy().contains("incomplete quantifiers")
     }
 
     pub fn push(&mut self) {
@@ -192,6 +247,7 @@ impl Session {
         match unsafe { (self.api.solver_check)(self.context.handle, self.solver) } {
             -1 => Check::Unsat,
             1 => Check::Sat,
+            _ if self.has_triggers && self.is_saturated() => Check::Sat,
             _ => Check::Unknown,
         }
     }

@@ -148,6 +148,11 @@ impl Term {
         let sum = Linear::of(self);
         match sum.parts[..] {
             [] => Term::bool(sum.constant == 0),
+            [(left, factor @ (1 | -1)), (right, other)]
+                if factor == -other && sum.constant == 0 && left.is_pair() && right.is_pair() =>
+            {
+                Term::all_equal(&left.node().args, &right.node().args)
+            }
             _ => self.compare_cases(&sum, Term::is_zero).unwrap_or_else(|| {
                 let oriented = if sum.parts[0].1 < 0 { self.neg() } else { self };
                 Term::make(Op::IsZero, vec![oriented], Sort::Bool)

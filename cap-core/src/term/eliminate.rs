@@ -3,7 +3,7 @@
 
 use super::arithmetic::Linear;
 use super::{FastMap, Op, Term};
-use crate::lang::Sort;
+use crate::lang::{Builtin, Sort};
 use std::cell::RefCell;
 
 /// Past these sizes the quantifier is left to the solver.
@@ -11,6 +11,15 @@ const MOST_POINTS: usize = 48;
 const MOST_PERMISSION_ATOMS: usize = 10;
 
 thread_local!(pub(super) static KNOWN: RefCell<FastMap<Term, Term>> = RefCell::default());
+thread_local!(pub(super) static QUANTIFIED: RefCell<Quantified> = RefCell::default());
+
+/// The quantifiers so far, so that one that is made again is the same term.
+#[derive(Default)]
+pub(super) struct Quantified {
+    /// Symbols that stand for the bound ones in the keys, and nowhere else.
+    stand_ins: FastMap<(usize, Sort), Term>,
+    by_body: FastMap<Term, Term>,
+}
 
 impl Term {
     pub fn exists(symbols: &[Term], mut body: Term) -> Term {
@@ -24,6 +33,12 @@ impl Term {
                 continue;
             }
             let symbol = pending.remove(0);
+            if body.has_builtin() && body.projects(symbol) {
+                let parts = [(); 2].map(|()| Term::fresh(Sort::Int));
+                body = body.substitute(&[(symbol, Term::builtin(Builtin::Pair, &parts))]);
+                pending.extend(body.mentioned(&parts));
+                continue;
+            }
             match eliminate(symbol, body) {
                 Some(simpler) => body = simpler,
                 None => kept.push(symbol),
@@ -32,10 +47,24 @@ impl Term {
         if kept.is_empty() {
             return body;
         }
+        let stand_in = |(at, &symbol): (usize, &Term)| {
+            let new = || Term::fresh(symbol.sort());
+            (
+                symbol,
+                QUANTIFIED.with_borrow_mut(|known| *known.stand_ins.entry((at, symbol.sort())).or_insert_with(new)),
+            )
+        };
+        let key = (!body.has_quantifier())
+            .then(|| body.substitute(&kept.iter().enumerate().map(stand_in).collect::<Vec<_>>()));
+        if let Some(same) = key.and_then(|key| QUANTIFIED.with_borrow(|known| known.by_body.get(&key).copied())) {
+            return same;
+        }
         // New names keep a later substitution from reaching under the binder.
         let renamed: Vec<_> = kept.iter().map(|&symbol| (symbol, Term::fresh(symbol.sort()))).collect();
         let args = renamed.iter().map(|pair| pair.1).chain([body.substitute(&renamed)]).collect();
-        Term::make(Op::Exists, args, Sort::Bool)
+        let made = Term::make(Op::Exists, args, Sort::Bool);
+        QUANTIFIED.with_borrow_mut(|known| known.by_body.extend(key.map(|key| (key, made))));
+        made
     }
 
     /// Whether this set of integers is not empty.
@@ -79,12 +108,14 @@ fn root(symbol: Term, sum: Term) -> Option<Term> {
 fn eliminate(symbol: Term, body: Term) -> Option<Term> {
     let (inside, outside): (Vec<_>, Vec<_>) = body.conjuncts().into_iter().partition(|part| part.mentions(&[symbol]));
     let core = Term::all(inside);
-    let mut under_binder = false;
-    core.search(&[symbol], &mut |term, node| under_binder |= node.op == Op::Exists && term.mentions(&[symbol]));
+    let mut is_hidden = false;
+    core.search(&[symbol], &mut |term, node| {
+        is_hidden |= matches!(node.op, Op::Exists | Op::Builtin(_)) && term.mentions(&[symbol])
+    });
     let try_each = |points: &[Term]| Term::any(points.iter().map(|&point| core.substitute(&[(symbol, point)])));
     let solved = match symbol.sort() {
         Sort::Bool => try_each(&[Term::FALSE, Term::TRUE]),
-        _ if under_binder => return None,
+        _ if is_hidden => return None,
         Sort::Int => try_each(&test_points(symbol, core)?),
         Sort::Permission => eliminate_permission(symbol, core)?,
         Sort::Fraction => return None,

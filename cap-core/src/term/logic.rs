@@ -91,6 +91,10 @@ impl Term {
             (_, Term::FALSE, _) => self.not().and(otherwise),
             (_, _, Term::TRUE) => self.implies(then),
             (_, _, Term::FALSE) => self.and(then),
+            _ if then.node().op == Op::View => {
+                let (one, other) = (then.view_parts(), otherwise.view_parts());
+                Term::view(self.choose(one[0], other[0]), self.choose(one[1], other[1]))
+            }
             _ => Term::make(Op::Ite, vec![self, then, otherwise], then.sort()),
         }
     }

@@ -3,18 +3,20 @@
 //! The table belongs to the thread. Each proof starts it afresh.
 
 mod arithmetic;
+mod collection;
 mod digits;
 mod eliminate;
 mod hash;
 mod laps;
 mod logic;
 mod rewrite;
+mod triggers;
 
 pub(crate) use digits::Digits;
 pub(crate) use hash::FastMap;
 pub(crate) use laps::Laps;
 
-use crate::lang::{Sort, Time};
+use crate::lang::{Builtin, Sort, Time};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -58,6 +60,9 @@ pub(crate) enum Op {
     Union,
     Complement,
     Apply(Rc<str>),
+    Builtin(Builtin),
+    /// A fraction and a value. It never reaches the solver.
+    View,
     /// The arguments are the bound symbols, then the body.
     Exists,
     /// A field of the region whose identifier is the argument. It never reaches the solver.
@@ -76,6 +81,7 @@ const INDEX_BIT: u64 = 1 << 63;
 const FIELD_BIT: u64 = 1 << 62;
 const DIVISION_BIT: u64 = 1 << 61;
 const QUANTIFIER_BIT: u64 = 1 << 60;
+const THEORY_BIT: u64 = 1 << 59;
 
 struct Table {
     nodes: Vec<Rc<Node>>,
@@ -107,7 +113,7 @@ impl Term {
     pub fn fresh(sort: Sort) -> Term {
         TABLE.with_borrow_mut(|table| {
             let term = Term(table.nodes.len() as u32);
-            let filter = 1 << (term.0 % 60);
+            let filter = 1 << (term.0 % 59);
             table.nodes.push(Rc::new(Node { op: Op::Symbol, args: Vec::new(), sort, filter, youngest: term }));
             term
         })
@@ -117,6 +123,7 @@ impl Term {
     pub fn forget_all() {
         TABLE.set(Table::new());
         eliminate::KNOWN.take();
+        eliminate::QUANTIFIED.take();
     }
 
     /// How many terms this thread has made.
@@ -166,6 +173,7 @@ impl Term {
                 Op::Field(_) => FIELD_BIT,
                 Op::Div | Op::Mod => DIVISION_BIT,
                 Op::Exists => QUANTIFIER_BIT,
+                Op::Builtin(_) => THEORY_BIT,
                 ref op if laps::is_lap(op) => DIVISION_BIT,
                 _ => 0,
             };

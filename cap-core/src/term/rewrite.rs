@@ -1,7 +1,7 @@
 //! Walks over terms: substitution, and searches for symbols and atoms.
 
-use super::{FIELD_BIT, FastMap, FieldKey, Node, Op, Term};
-use crate::lang::Sort;
+use super::{FIELD_BIT, FastMap, FieldKey, Node, Op, THEORY_BIT, Term};
+use crate::lang::{Builtin, Sort};
 
 /// A quick test that passes every term containing one of some symbols.
 #[derive(Clone, Copy)]
@@ -104,6 +104,17 @@ impl Term {
         found
     }
 
+    /// The built-in functions in this term, leaving out those under a term that is `seen`.
+    pub fn builtins(self, seen: &mut FastMap<Term, ()>) -> Vec<Builtin> {
+        let mut found = Vec::new();
+        self.walk(Sieve { filter: THEORY_BIT, oldest: Term::FALSE }, seen, &mut |_, node| {
+            if let Op::Builtin(function) = node.op {
+                found.push(function);
+            }
+        });
+        found
+    }
+
     pub fn quantifies_permission(self) -> bool {
         let mut found = false;
         self.walk(Sieve::SYMBOLS, &mut FastMap::default(), &mut |_, node| {
@@ -164,8 +175,14 @@ pub(super) fn rebuild(node: &Node, args: Vec<Term>) -> Term {
         Op::Union => args[0].union(args[1]),
         Op::Complement => args[0].complement(),
         Op::Exists => Term::exists(&args[..args.len() - 1], args[args.len() - 1]),
-        Op::Apply(_) | Op::Field(_) | Op::Symbol | Op::Int(_) | Op::Bool(_) | Op::Permission(_) | Op::Fraction(..) => {
-            Term::make(node.op.clone(), args, node.sort)
-        }
+        Op::Builtin(function) => Term::builtin(*function, &args),
+        Op::View
+        | Op::Apply(_)
+        | Op::Field(_)
+        | Op::Symbol
+        | Op::Int(_)
+        | Op::Bool(_)
+        | Op::Permission(_)
+        | Op::Fraction(..) => Term::make(node.op.clone(), args, node.sort),
     }
 }

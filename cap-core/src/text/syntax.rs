@@ -5,6 +5,7 @@ use crate::lang::{BinaryOp, Expr, FieldKind, GuardKind, Name, Order, Quantifier,
 
 #[derive(Default)]
 pub struct File {
+    pub monoids: Vec<Monoid>,
     pub regions: Vec<Region>,
     pub predicates: Vec<Predicate>,
     pub functions: Vec<Function>,
@@ -63,6 +64,7 @@ pub enum Form {
     Or(Term, Term),
     Borrowed(Term),
     Definition(Term),
+    Family(Ident, Term),
     Cell {
         address: Term,
         value: Term,
@@ -115,6 +117,15 @@ pub enum Amount {
     Index(Term),
     Indices(Ident, Term),
     Count(Term),
+    /// A fraction, a monoid and a value.
+    View(Term, Ident, Term),
+}
+
+pub struct Monoid {
+    pub ident: Ident,
+    pub operands: [Ident; 2],
+    /// `empty`, `join`, `fits` and `without`.
+    pub operations: [Term; 4],
 }
 
 pub struct Region {
@@ -131,6 +142,7 @@ pub struct Region {
 
 pub enum Algebra {
     Guard { ident: Ident, kind: GuardKind, lends: Vec<Term> },
+    Contribution { ident: Ident, monoid: Ident },
     Product(Vec<Algebra>),
     Sum(Vec<Algebra>),
 }
@@ -150,6 +162,9 @@ pub struct Action {
     pub by: Vec<Guard>,
     pub when: Option<Term>,
     pub change: Change,
+    pub views: Vec<(Ident, Ident)>,
+    pub writes: Option<[Term; 2]>,
+    pub is_internal: bool,
 }
 
 pub enum Change {
@@ -162,6 +177,7 @@ pub struct Predicate {
     pub ident: Ident,
     pub params: Vec<Binder>,
     pub body: Option<Term>,
+    pub is_weak: bool,
 }
 
 pub struct Function {
@@ -227,6 +243,7 @@ pub enum StmtKind {
     Dissolve(Ident, Term),
     Fold(Instance),
     Unfold(Instance),
+    Visit(Term),
     Lend(Lend),
     Alive(Term, Option<Term>),
 }
@@ -293,6 +310,7 @@ impl Form {
             | Form::Exists(_, inner)
             | Form::Field { id: inner, .. }
             | Form::Definition(inner)
+            | Form::Family(_, inner)
             | Form::Borrowed(inner) => vec![inner],
             Form::Cell { address, value, holding: Holding::Frozen(Some(scope)) } => vec![address, value, scope],
             Form::Binary(_, left, right)
@@ -303,24 +321,25 @@ impl Form {
             Form::Apply(_, parts) | Form::Star(parts) => parts.iter().collect(),
             Form::Instance(instance, State::Values(state)) => instance.args.iter().chain(state).collect(),
             Form::Instance(instance, _) => instance.args.iter().collect(),
-            Form::Guards(id, guards) => guards.iter().filter_map(Guard::term).chain([id]).collect(),
+            Form::Guards(id, guards) => guards.iter().flat_map(Guard::terms).chain([id]).collect(),
             Form::Thread(handle, function) => function.args.iter().chain([handle]).collect(),
             Form::Dormant { region, cells, spare } => {
-                region.args.iter().chain(cells).chain(spare.iter().filter_map(Guard::term)).collect()
+                region.args.iter().chain(cells).chain(spare.iter().flat_map(Guard::terms)).collect()
             }
         }
     }
 }
 
 impl Guard {
-    fn term(&self) -> Option<&Term> {
+    fn terms(&self) -> Vec<&Term> {
         match &self.amount {
-            Amount::Unique => None,
+            Amount::Unique => Vec::new(),
+            Amount::View(share, _, value) => vec![share, value],
             Amount::Permission(term)
             | Amount::Fraction(term)
             | Amount::Index(term)
             | Amount::Indices(_, term)
-            | Amount::Count(term) => Some(term),
+            | Amount::Count(term) => vec![term],
         }
     }
 }

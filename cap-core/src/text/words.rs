@@ -14,8 +14,8 @@ pub const RESERVED: &[&str] = &[
 /// Words that can start a term or statement, so that a printed name of this spelling could be misread.
 #[rustfmt::skip]
 pub const LEADING: &[&str] = &[
-    "alive", "apply", "assume", "atomic", "borrowed", "break", "continue", "defined", "dissolve", "dormant", "exists", "fence",
-    "fold", "for", "forall", "free", "ghost", "havoc", "join", "lend", "old", "predicate", "some", "unfold", "update", "var",
+    "alive", "apply", "assume", "atomic", "borrowed", "break", "continue", "defined", "dissolve", "dormant", "each", "exists", "fence",
+    "fold", "for", "forall", "free", "ghost", "havoc", "join", "lend", "old", "predicate", "some", "unfold", "update", "var", "visit",
 ];
 
 pub const ORDERS: &[(&str, Order)] = &[

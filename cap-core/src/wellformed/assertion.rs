@@ -33,6 +33,10 @@ impl<'p> Checker<'p> {
             Amount::Permission(amount) => self.expect(amount, Sort::Permission),
             Amount::Fraction(amount) => self.expect(amount, Sort::Fraction),
             Amount::Index(amount) | Amount::Count(amount) => self.expect(amount, Sort::Int),
+            Amount::View { monoid, share, value } => {
+                self.ensure(*monoid < self.program.monoids.len(), "there is no such monoid")?;
+                self.expect(share, Sort::Fraction).and_then(|()| self.expect(value, Sort::Int))
+            }
             Amount::Indices(name, condition) => {
                 self.declare(name, Sort::Int);
                 let result = self.expect(condition, Sort::Bool);
@@ -94,7 +98,14 @@ impl<'p> Checker<'p> {
                     self.arguments(region, state, declaration.fields.iter().map(|field| field.sort))
                 })
             }
-            Atom::Guard { id, guard } => self.expect(id, Sort::Int).and_then(|()| self.guard(guard)),
+            Atom::Guard { id, guard } => {
+                let is_view = matches!(guard.amount, Amount::View { .. });
+                self.ensure(!is_view || borrowing == Borrowing::Allowed, "a view cannot be borrowed or stored")?;
+                self.expect(id, Sort::Int).and_then(|()| self.guard(guard))
+            }
+            Atom::Family { predicate, collection } => {
+                self.family(predicate).and_then(|()| self.expect(collection, Sort::Int))
+            }
             Atom::Predicate { name, args } => {
                 self.arguments(name, args, self.predicate_named(name)?.params.iter().map(|param| param.sort))
             }

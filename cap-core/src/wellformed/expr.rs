@@ -1,7 +1,7 @@
 //! The sorts of expressions.
 
 use super::{Checked, Checker};
-use crate::lang::{BinaryOp, Expr, Sort, UnaryOp};
+use crate::lang::{BinaryOp, Builtin, Expr, Sort, UnaryOp};
 
 const NUMBERS: &[Sort] = &[Sort::Int, Sort::Fraction];
 const ANY: &[Sort] = &[Sort::Int, Sort::Fraction, Sort::Bool, Sort::Permission];
@@ -80,7 +80,10 @@ impl<'p> Checker<'p> {
                 self.among(otherwise, &[sort])
             }
             Expr::Quantified(_, vars, body) => self.with(vars, |checker| checker.among(body, &[Sort::Bool])),
-            Expr::Apply(_, args) => args.iter().try_for_each(|arg| self.expect(arg, Sort::Int)).map(|()| Sort::Int),
+            Expr::Apply(name, args) => {
+                let arity = Builtin::named(name).and_then(Builtin::arity).unwrap_or(args.len());
+                self.arguments(name, args, std::iter::repeat_n(Sort::Int, arity)).map(|()| Sort::Int)
+            }
             Expr::Field(read) => {
                 self.ensure(self.may_read_fields, "only an assertion may read a region's field")?;
                 self.expect(&read.id, Sort::Int)?;

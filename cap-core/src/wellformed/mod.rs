@@ -2,6 +2,7 @@
 
 mod assertion;
 mod expr;
+mod ghost;
 mod region;
 mod stmt;
 
@@ -36,6 +37,7 @@ pub(crate) fn check(program: &Program) -> Vec<Failure> {
     let functions = program.functions.iter().map(|function| new(function.span).function(function));
     names
         .into_iter()
+        .chain(program.monoids.iter().map(|monoid| new(monoid.span).monoid(monoid)))
         .chain(regions)
         .chain(predicates)
         .chain(functions)

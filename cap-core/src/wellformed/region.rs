@@ -38,6 +38,8 @@ impl<'p> Checker<'p> {
                 if weak { checker.weak_invariant(&case.body) } else { Ok(()) }
             })?;
         }
+        self.span = region.span;
+        self.ghost_state(region, weak)?;
         let named = region.actions.iter().filter(|action| !action.name.is_empty());
         distinct("action", named.map(|action| (action.name.as_str(), action.span)))?;
         region.actions.iter().try_for_each(|action| self.action(region, action))
@@ -137,7 +139,10 @@ impl<'p> Checker<'p> {
     fn action(&mut self, region: &'p RegionType, action: &'p Action) -> Checked {
         self.span = action.span;
         distinct("new value of", action.updates.iter().map(|(name, _)| (name.as_str(), action.span)))?;
+        let parts = action.views.iter().map(|(_, part)| part.as_str());
+        parts.clone().for_each(|part| self.declare(part, Sort::Int));
         self.with(&action.params, |checker| {
+            checker.ghost_action(region, action)?;
             checker.expect(&action.when, Sort::Bool)?;
             for guard in &action.by {
                 let declared = region.guards.declared().into_iter().find(|declared| declared.name == guard.name);
@@ -156,7 +161,15 @@ impl<'p> Checker<'p> {
                 checker.expect(value, field.sort)?;
                 atomic += usize::from(matches!(field.kind, FieldKind::Atomic { .. }));
             }
-            checker.ensure(atomic <= 1, "an action is one access, so it can assign only one atomic field")
-        })
+            checker.ensure(atomic <= 1, "an action is one access, so it can assign only one atomic field")?;
+            checker.ensure(
+                atomic == 0 || action.writes.is_none(),
+                "an action is one access, so it cannot write a field and a member",
+            )
+        })?;
+        for part in parts {
+            self.scope.get_mut(part).and_then(Vec::pop);
+        }
+        Ok(())
     }
 }

@@ -127,6 +127,7 @@ impl<'p> Checker<'p> {
                 self.ensure(predicate.body.is_some(), "an abstract predicate cannot be folded or unfolded")?;
                 self.arguments(name, args, predicate.params.iter().map(|param| param.sort))
             }
+            StmtKind::Visit(key) => self.expect(key, Sort::Int),
             StmtKind::Lend(lend) => self.lend(lend),
             StmtKind::Alive { loan, within, .. } => {
                 self.expect(loan, Sort::Int)?;

@@ -7,13 +7,24 @@ use fastrand::Rng;
 const SORTS: [Sort; 4] = [Sort::Int, Sort::Bool, Sort::Permission, Sort::Fraction];
 const ORDERS: [Order; 6] = [Order::Plain, Order::Relaxed, Order::Acquire, Order::Release, Order::AcqRel, Order::SeqCst];
 const NAMES: &str = "x y' Z _ _a ret old join free while if true emp CAS exists some for var atomic update when to \
-    runs frozen content bitand spare by lends through lend from as within trusted in 1p 9 a.b a::b<T> `q\\ é \n a/*b";
+    runs frozen content bitand spare by lends through lend from as within trusted each visit of views writes internal weak monoid in 1p 9 a.b a::b<T> `q\\ é \n a/*b";
 
 pub fn program(seed: u64) -> Program {
     let mut maker = Maker { rng: Rng::with_seed(seed), scope: Vec::new(), declared: Program::default() };
     // All signatures come first, so that any body may mention any declaration.
     let names = maker.distinct_names(6);
+    let operands = [Var::new("left", Sort::Int), Var::new("if", Sort::Int)];
+    let monoid = Monoid {
+        name: "monoid0".into(),
+        span: Span::default(),
+        operands: operands.clone().map(|operand| operand.name),
+        empty: Expr::Int(0),
+        join: maker.with(&operands, Maker::int),
+        fits: maker.with(&operands, Maker::condition),
+        without: maker.with(&operands, Maker::int),
+    };
     maker.declared = Program {
+        monoids: vec![monoid],
         regions: names[..2].iter().map(|name| maker.region_signature(name)).collect(),
         predicates: names[2..4].iter().map(|name| maker.predicate_signature(name)).collect(),
         functions: names[4..].iter().map(|name| maker.function_signature(name)).collect(),
@@ -148,7 +159,8 @@ impl Maker {
             1 => Amount::Permission(self.expr(Sort::Permission, 2)),
             2 => Amount::Fraction(self.expr(Sort::Fraction, 2)),
             3 => Amount::Index(self.int()),
-            4 => Amount::Count(self.int()),
+            4 if self.rng.bool() => Amount::Count(self.int()),
+            4 => Amount::View { monoid: 0, share: self.expr(Sort::Fraction, 2), value: self.int() },
             _ => {
                 let index = self.name();
                 Amount::Indices(index.clone(), self.with(&[Var::new(index, Sort::Int)], Self::condition))
@@ -161,7 +173,8 @@ impl Maker {
         let (region, function) = (self.region(), self.function());
         match self.rng.u32(..10) {
             0 => Atom::Pure(self.condition()),
-            9 => Atom::Definition(self.condition()),
+            9 if self.rng.bool() => Atom::Definition(self.condition()),
+            9 => Atom::Family { predicate: self.predicate_instance().0, collection: self.int() },
             1 => {
                 let frozen = Ownership::Frozen { scope: self.maybe(Self::int) };
                 let ownership = self.pick(&[Ownership::Own, Ownership::Content, frozen]);
@@ -223,6 +236,12 @@ impl Maker {
                 kind: self.pick(&[Unique, Permission, Fraction, Indexed, Counting]),
                 lends: self.many(0, Self::int),
             }),
+            1 if self.rng.bool() => GuardAlgebra::Guard(GuardDecl {
+                name: self.name(),
+                span: Span::default(),
+                kind: Contribution(0),
+                lends: Vec::new(),
+            }),
             1 => GuardAlgebra::Product(Vec::new()),
             2 => GuardAlgebra::Product(self.many(2, |maker| maker.algebra(depth - 1))),
             _ => GuardAlgebra::Sum(self.many(2, |maker| maker.algebra(depth - 1))),
@@ -281,6 +300,9 @@ impl Maker {
                 by: maker.many(0, Self::guard),
                 when: maker.condition(),
                 updates: maker.many(0, |maker| maker.assignment(&fields)),
+                views: maker.many(0, |maker| (maker.name(), "own part".into())),
+                writes: maker.maybe(|maker| [maker.int(), maker.int()]),
+                is_internal: maker.rng.bool(),
             })
         });
     }
@@ -291,7 +313,13 @@ impl Maker {
     }
 
     fn predicate_signature(&mut self, name: &str) -> Predicate {
-        Predicate { name: name.into(), span: Span::default(), params: self.vars(0), body: None }
+        Predicate {
+            name: name.into(),
+            span: Span::default(),
+            params: self.vars(0),
+            body: None,
+            is_weak: self.rng.bool(),
+        }
     }
 
     fn function_signature(&mut self, name: &str) -> Function {
@@ -413,7 +441,12 @@ impl Maker {
             16 => StmtKind::Dissolve { region: self.region().name, id: self.int() },
             17 => {
                 let (name, args) = self.predicate_instance();
-                if self.rng.bool() { StmtKind::Fold(name, args) } else { StmtKind::Unfold(name, args) }
+                let key = self.int();
+                self.pick(&[
+                    StmtKind::Fold(name.clone(), args.clone()),
+                    StmtKind::Unfold(name, args),
+                    StmtKind::Visit(key),
+                ])
             }
             18 => StmtKind::Lend(Box::new(self.lend())),
             19 => StmtKind::Alive { loan: self.int(), within: self.maybe(|maker| maker.assertion(1)), what },

@@ -66,7 +66,7 @@ impl ProofCall {
                 (wanted, actual) = (target, pointee);
             }
             // A misfit is reported where the argument is bound.
-            if *actual != Ty::Math {
+            if !actual.mentions(&|part| matches!(part, Ty::Math | Ty::Never)) {
                 inference.table.attempt(|table| table.unify(wanted, actual).then_some(()));
             }
         }

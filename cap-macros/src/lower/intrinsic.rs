@@ -141,7 +141,10 @@ impl Lowering<'_> {
                 self.account(subject, address.clone(), true)?;
                 Value { slots: vec![address], loan }
             }
-            ("from_raw", _) => self.reclaim(ty, values.remove(0))?,
+            ("from_raw", _) => {
+                ty.pointee().inspect(|target| self.visit(target, &values[0].slots[0]));
+                self.reclaim(ty, values.remove(0))?
+            }
             ("fence", _) => self.fence(&values[0]).map(|()| Value::UNIT)?,
             _ => return Err(Refusal::Type.at(self.span, format!("the checker cannot apply this to `{subject}`"))),
         })

@@ -261,6 +261,9 @@ impl Lowering<'_> {
         if let Some(place) = self.stood_for(&slots[0], target)? {
             return Ok(Place { through: loan.clone(), loan, is_raw: true, ..place });
         }
+        if is_raw {
+            self.visit(target, &slots[0]);
+        }
         let at = Location::Memory(slots.remove(0));
         if pointer.ty.adt().is_some() {
             let owner = pointer.owner.clone().map(|(variable, path)| (variable, [path, vec![0]].concat()));
@@ -278,6 +281,13 @@ impl Lowering<'_> {
         // What a mutable reference points to is no more ours than the reference is.
         let is_raw = is_raw || pointer.is_raw && matches!(pointer.ty, Ty::Ref(_, true, _));
         Ok(Place { at, through: loan.clone(), is_raw, ..Place::of_value(target, Value { slots, loan }) })
+    }
+
+    /// Gets what the families at hand have of the member at this address, if it is one.
+    pub(super) fn visit(&mut self, target: &Ty, address: &Expr) {
+        if target.is_member() {
+            self.emit(StmtKind::Visit(address.clone()));
+        }
     }
 
     pub(super) fn access(&mut self, address: Expr, operation: Operation, through: &Expr) {

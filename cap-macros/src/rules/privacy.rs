@@ -42,7 +42,8 @@ pub fn privacy(adt: &'static Adt) -> Result<Vec<Error>> {
     let mut fields = Vec::new();
     let ties = adt.own_type().ties()?;
     for (name, ty, field) in &adt.variants()?[0].declared {
-        let is_shared = annotations.region.is_some() && (ty.inside("Atomic").is_some() || ty.is_cell())
+        let is_shared = (annotations.region.is_some() || annotations.is_member)
+            && (ty.inside("Atomic").is_some() || ty.is_cell())
             || ties.iter().any(|tie| tie.pointer.name == *name);
         if is_shared || mentions(clauses.clone(), name) {
             fields.push(name.clone());

@@ -92,6 +92,9 @@ impl Spec<'_> {
         is_wanted: fn(Role) -> bool,
     ) -> Result<Option<Application>> {
         for _ in 0..MOST_POINTERS {
+            if receiver.ty.collection().is_some() {
+                break;
+            }
             if !matches!(receiver.ty, Ty::Ref(..)) {
                 let callee = Callee::Method(&call.method, receiver.ty.clone());
                 match ProofCall::find(&self.scope, &self.types, &self.unit.generics, callee)? {
@@ -146,6 +149,7 @@ impl Spec<'_> {
         }
         if let (Ty::Ptr(_, wanted), Some(found)) = (&ty, term.ty.pointee().or(term.ty.inside("NonNull")))
             && found.erased() != **wanted
+            && *found != Ty::Never
         {
             return Err(Code::Type.at(span, format!("the checker expected `{ty}` here, and found `{}`", term.ty)));
         }

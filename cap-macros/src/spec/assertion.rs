@@ -134,6 +134,12 @@ impl Spec<'_> {
                 self.own(term, Hold::Exclusive, span)
             }
             Some(("frozen", place)) => {
+                if let syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. }) = bare(place)
+                    && let reference = self.term(expr)?
+                    && matches!(&reference.ty, Ty::Ref(lifetime, false, _) if lifetime == crate::types::STATIC)
+                {
+                    return self.read(&reference, span).and_then(|address| self.owned(&reference.ty, &address, None));
+                }
                 let term = self.term(place)?;
                 let region = if let At::Memory(_, Reach::Cell(region)) = &term.at { region.clone() } else { None };
                 let scope = region.or(self.inside.as_ref().map(|inside| inside.0.clone()));
@@ -158,9 +164,10 @@ impl Spec<'_> {
                 self.owned(ty, &slots, if let At::Memory(address, _) = &term.at { Some(address) } else { None })
             }
             Some(("exists", closure)) => {
+                let names = self.names.len();
                 let (variables, range, body) = self.binders(closure)?;
                 let inner = self.apart(|this| this.assertion(body))?;
-                self.names.truncate(self.names.len() - variables.len());
+                self.names.truncate(names);
                 self.label_with(syntax);
                 match as_condition(&inner) {
                     Some(condition) => self.atom(Atom::Pure(Expr::Quantified(
@@ -179,7 +186,9 @@ impl Spec<'_> {
             Some(("borrowed", _)) => {
                 Err(Code::Assertion.at(span, "`borrowed(..)` can only be one of the conjuncts of a precondition"))
             }
-            _ if self.predicate(syntax)? || self.running(syntax)? || self.guard(syntax)? => Ok(()),
+            _ if self.predicate(syntax)? || self.family(syntax)? || self.running(syntax)? || self.guard(syntax)? => {
+                Ok(())
+            }
             _ => self.condition(syntax).map(|condition| self.atom(Atom::Pure(condition))),
         }
     }
@@ -215,25 +224,28 @@ impl Spec<'_> {
         for input in &closure.inputs {
             let syn::Pat::Type(syn::PatType { pat, ty, .. }) = input else { return Err(malformed(input.span())) };
             let syn::Pat::Ident(name) = &**pat else { return Err(malformed(input.span())) };
-            let (variable, fact) = self.binder(&name.ident, ty)?;
-            variables.push(variable);
+            let (parts, fact) = self.binder(&name.ident, ty)?;
+            variables.extend(parts);
             range = and(&range, &fact);
         }
         Ok((variables, range, &closure.body))
     }
 
-    pub(super) fn binder(&mut self, name: &syn::Ident, written: &syn::Type) -> Result<(Var, Expr)> {
-        let ty = self.ty(written)?;
-        if !matches!(ty, Ty::Bool | Ty::Int(_) | Ty::Ptr(..)) && !ty.is_fraction() {
-            return Err(
-                Code::Assertion.at(written.span(), "this must be an integer, a `bool`, a raw pointer or a `Frac`")
-            );
+    pub(super) fn binder(&mut self, name: &syn::Ident, written: &syn::Type) -> Result<(Vec<Var>, Expr)> {
+        let (ty, name) = (self.ty(written)?, name_of(name));
+        if ty.borrows() || ty.owns(&|part| part.inside("Box").is_some() || part.region().is_some()) {
+            return Err(Code::Assertion.at(written.span(), "this cannot be or hold a reference, a box or a region"));
         }
-        let (slot, name) = (ty.slots()?[0], name_of(name));
-        let variable = self.unit.variable(&name, slot.sort());
-        let value = Expr::var(&variable.name);
-        self.names.push((name, Term::value(ty, vec![value.clone()])));
-        Ok((variable, slot.range(&value)))
+        let (kinds, mut variables, mut range) = (ty.slots()?, Vec::new(), TRUE);
+        let mut slots: Vec<_> = kinds.iter().map(|kind| kind.filler()).collect();
+        for at in ty.packed_slots()? {
+            let variable = self.unit.variable(&name, kinds[at].sort());
+            slots[at] = Expr::var(&variable.name);
+            range = and(&range, &kinds[at].range(&slots[at]));
+            variables.push(variable);
+        }
+        self.names.push((name, Term::value(ty, slots)));
+        Ok((variables, range))
     }
 
     pub(super) fn quantified(&mut self, quantifier: Quantifier, closure: &syn::Expr) -> Result<Expr> {

@@ -59,11 +59,12 @@ impl Spec<'_> {
     pub(super) fn written_preconditions(&mut self, annotations: &crate::syntax::Annotations) -> Result<()> {
         let mut ranges = Vec::new();
         for (name, ty) in &annotations.proof.given {
-            let (variable, range) = self.binder(name, ty)?;
-            self.variables.push(variable);
+            let (variables, range) = self.binder(name, ty)?;
+            self.variables.extend(variables);
             self.text.given.extend(self.names.last().cloned());
             ranges.push((name, range));
         }
+        self.take_views(annotations.requires.iter().chain(&annotations.ensures))?;
         for clause in annotations.requires.iter().flat_map(conjuncts) {
             let Some(inner) = borrowed(clause) else {
                 self.assertion(clause)?;
@@ -91,6 +92,7 @@ impl Spec<'_> {
     }
 
     pub(super) fn postconditions(&mut self, instance: &Instance, terms: &[Term], result: Option<&Term>) -> Result<()> {
+        self.return_views();
         self.within(instance, terms, |this| {
             this.names.extend(result.map(|result| ("result".into(), result.clone())));
             instance.function.annotations()?.ensures.iter().try_for_each(|clause| this.assertion(clause))

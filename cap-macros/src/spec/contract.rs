@@ -322,6 +322,7 @@ impl Declaration {
 
     fn postconditions(&self, spec: &mut Spec, arguments: &[Vec<Expr>], result: &[Expr]) -> Result<()> {
         let (terms, result) = (self.terms(arguments), Term::value(self.output.clone(), result.to_vec()));
+        spec.return_views();
         self.inherited().map(|declared| spec.postconditions(declared, &terms, Some(&result))).transpose()?;
         if let Some(instance) =
             self.instances.last().filter(|instance| matches!(instance.function.role(), Role::Pure { .. }))
@@ -387,6 +388,7 @@ impl Declaration {
         };
         (spec.heap, spec.usage, spec.time) = (entry.heap.clone(), Usage::Closed, Time::Now);
         spec.label_with(description);
+        spec.text.is_in_step = true;
         let described = match self.inherited().filter(|declared| *declared == instance) {
             Some(declared) => spec.within(declared, &self.terms(arguments), |spec| {
                 spec.names.push(("result".into(), Term::value(self.output.clone(), result.to_vec())));

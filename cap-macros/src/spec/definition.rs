@@ -26,7 +26,9 @@ const FUEL: usize = 2;
 pub struct Survey {
     /// Each application, with the definition that it stands in.
     pub calls: Vec<(Instance, Instance)>,
-    handed: Vec<Handed>,
+    pub handed: Vec<Handed>,
+    /// Whether it holds a predicate that each `impl` of a trait defines in its own way.
+    has_abstract: bool,
 }
 
 impl Survey {
@@ -66,6 +68,19 @@ impl Unit {
         Ok(survey)
     }
 
+    /// Whether a predicate may stand for a guard, which may have come to its holder without an acquire.
+    fn may_hide_guard(&mut self, instance: &Instance) -> Result<bool> {
+        let is_abstract = instance.is_abstract(&self.generics)?;
+        if let Some(survey) = &mut self.survey {
+            survey.has_abstract |= is_abstract;
+            return Ok(false);
+        }
+        let hides = |survey: Rc<Survey>| {
+            survey.has_abstract || survey.handed.iter().any(|handed| matches!(handed, Handed::Guard(..)))
+        };
+        Ok(is_abstract || hides(self.survey(instance)?))
+    }
+
     pub(super) fn sees(&self, instance: &Instance) -> Result<bool> {
         let is_near = self.viewer.is_some_and(|viewer| viewer.is_within(instance.function.module.named()));
         Ok(is_near && !instance.is_abstract(&self.generics)?)
@@ -73,7 +88,7 @@ impl Unit {
 
     pub(super) fn declare_predicate(&mut self, name: &str, params: Vec<Var>, span: cap_core::lang::Span) {
         if !self.program.predicates.iter().any(|known| known.name == name) {
-            self.program.predicates.push(Predicate { name: name.into(), span, params, body: None });
+            self.program.predicates.push(Predicate { name: name.into(), span, params, body: None, is_weak: false });
         }
     }
 }
@@ -104,6 +119,9 @@ impl Spec<'_> {
         let (name, params) =
             (instance.key(), footprint.iter().map(|(slot, _)| self.unit.variable("", slot.sort())).collect());
         self.unit.declare_predicate(&name, params, self.label.span);
+        if self.unit.may_hide_guard(instance)? {
+            self.unit.program.predicates.iter_mut().for_each(|known| known.is_weak |= known.name == name);
+        }
         self.unit.applied.push((name.clone(), instance.clone()));
         let args: Vec<_> = footprint.into_iter().map(|(_, value)| value).collect();
         if let Some(calls) = &mut self.text.recursive_calls {
@@ -246,6 +264,10 @@ impl Spec<'_> {
         let arguments: Vec<_> = footprint.iter().map(|(slot, value)| slot.encode(value)).collect();
         let part = |index: usize| Expr::Apply(format!("{} {index}", instance.key()), arguments.clone());
         if is_place {
+            // What is shared in a stored assertion must be held by it, or by a reference.
+            for term in terms.iter().filter(|term| !matches!(term.at, At::Memory(_, Reach::Shared))) {
+                self.require_alive(term, "cell", span)?;
+            }
             return Ok(Term { ty, at: At::Memory(part(0), Reach::Cell(None)) });
         }
         let slots: Vec<_> = ty.slots()?.iter().enumerate().map(|(index, slot)| slot.decode(&part(index))).collect();

@@ -43,12 +43,20 @@ impl super::Unit {
 }
 
 #[derive(Default)]
-struct Elements<'s>(Vec<&'s syn::ExprIndex>);
+struct Elements<'s> {
+    found: Vec<&'s syn::ExprIndex>,
+    /// The names that quantifiers and patterns bind.
+    bound: Vec<String>,
+}
 
 impl<'s> Visit<'s> for Elements<'s> {
     fn visit_expr_index(&mut self, element: &'s syn::ExprIndex) {
-        self.0.push(element);
+        self.found.push(element);
         visit::visit_expr_index(self, element);
+    }
+
+    fn visit_pat_ident(&mut self, name: &'s syn::PatIdent) {
+        self.bound.push(name_of(&name.ident));
     }
 }
 
@@ -73,6 +81,12 @@ impl Spec<'_> {
     }
 
     pub(super) fn element(&mut self, element: &syn::ExprIndex) -> Result<Term> {
+        if self.atomic_array(&element.expr)?.is_none() {
+            let whole = self.term(&element.expr).and_then(|whole| self.through_references(whole, element.span()))?;
+            if let Some(kind) = whole.ty.collection() {
+                return self.collection_element(&whole, kind, &element.index);
+            }
+        }
         let (span, index) = (element.span(), self.scalar(&element.index, &Ty::Math)?);
         if let Some((region, first, count)) = self.atomic_array(&element.expr)? {
             let mut value = None::<Term>;
@@ -92,7 +106,7 @@ impl Spec<'_> {
         else {
             return Err(Code::Assertion.at(
                 span,
-                "an assertion can index only a region's array of atomics, an array of `MaybeUninit`, and an array or slice of `UnsafeCell`",
+                "an assertion can index only a `Map`, a `Seq`, a region's array of atomics, an array of `MaybeUninit`, and an array or slice of `UnsafeCell`",
             ));
         };
         if !self.followed.contains(&index) {
@@ -116,12 +130,16 @@ impl Spec<'_> {
         let mut elements = Elements::default();
         elements.visit_expr(syntax);
         let quantified = form(syntax).filter(|(name, _)| name == "forall").map(|(_, closure)| closure);
-        for element in elements.0 {
-            if self.atomic_array(&element.expr)?.is_some() {
+        for element in elements.found {
+            let is_local = elements.bound.iter().any(|name| mentions(element.expr.to_token_stream(), name));
+            if is_local || self.atomic_array(&element.expr)?.is_some() {
                 continue;
             }
             // A loop keeps an array that it may write, whichever element is followed.
             let array = self.term(&element.expr).and_then(|array| self.target(array, element.span()))?;
+            if array.ty.collection().is_some() {
+                continue;
+            }
             if self.usage == Usage::Loop
                 && array.ty.is_followed()
                 && matches!(array.at, At::Memory(_, Reach::Exclusive))

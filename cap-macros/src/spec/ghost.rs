@@ -5,6 +5,7 @@ use super::{At, Spec, Term, Usage, form};
 use crate::error::{Code, Result};
 use crate::formula::ZERO;
 use crate::syntax::{Role, bare, text};
+use crate::types::Ty;
 use cap_core::lang::{
     self, Access, Assertion, Atom, Block, Call, Expr, Function, Operation, Order, Stmt, StmtKind, Var,
 };
@@ -28,7 +29,7 @@ enum Trade {
 impl Spec<'_> {
     pub fn ghost(&mut self, syntax: &syn::Expr, steps: &mut Steps) -> Result<()> {
         let (syntax, span) = (bare(syntax), syntax.span());
-        (self.heap, self.usage) = (Default::default(), Usage::Body);
+        self.start_step(form(syntax).is_none_or(|(name, _)| name != "assert"));
         self.label_with(syntax);
         match (syntax, form(syntax).as_ref().map(|(name, argument)| (name.as_str(), *argument))) {
             (syn::Expr::Block(block), _) => self.ghost_block(&block.block, steps),
@@ -50,6 +51,12 @@ impl Spec<'_> {
                 self.assertion(assertion)?;
                 let (assertion, message) = (self.finish(), "this assertion fails".into());
                 self.push(StmtKind::Assert { assertion, code: cap_core::Code::Assertion, message }, span, steps);
+                Ok(())
+            }
+            (_, Some(("visit", key))) => {
+                let key = self.item(key, &mut Ty::Never)?;
+                self.fetch(span, steps);
+                self.push(StmtKind::Visit(key), span, steps);
                 Ok(())
             }
             (_, Some((word @ ("fold" | "unfold"), instance))) => {
@@ -76,12 +83,18 @@ impl Spec<'_> {
                 (None, _) => Err(Code::Malformed.at(
                     span,
                     format!(
-                        "`{}` is no ghost step: expected an action, a lemma, `assert`, `fold`, `unfold` or `if`",
+                        "`{}` is no ghost step: expected an action, a lemma, `assert`, `fold`, `unfold`, `visit` or `if`",
                         text(syntax)
                     ),
                 )),
             },
         }
+    }
+
+    /// `takes_values` says that the step computes with what it names, and does not prove something of it.
+    fn start_step(&mut self, takes_values: bool) {
+        (self.heap, self.usage) = (Default::default(), Usage::Body);
+        (self.text.is_in_step, self.text.takes_snapshots) = (takes_values, takes_values);
     }
 
     pub(super) fn ghost_block(&mut self, block: &syn::Block, steps: &mut Steps) -> Result<()> {
@@ -91,7 +104,7 @@ impl Spec<'_> {
                 syn::Stmt::Expr(step, _) => self.ghost(step, steps)?,
                 syn::Stmt::Macro(call) => self.ghost_macro(&call.mac, steps)?,
                 syn::Stmt::Local(local) => {
-                    (self.heap, self.usage) = (Default::default(), Usage::Body);
+                    self.start_step(true);
                     let first = self.names.len();
                     self.bind(local)?;
                     // The name keeps its value when the place that it was read from is given up.
@@ -129,8 +142,11 @@ impl Spec<'_> {
         steps.locals.append(&mut self.variables);
         let mut atoms = Vec::new();
         self.finish().each_atom(&mut |atom, label| atoms.push((atom.clone(), label.clone())));
-        atoms.sort_by_key(|(atom, _)| !matches!(atom, Atom::Cell { .. }));
+        atoms.sort_by_key(|(atom, _)| (!matches!(atom, Atom::Cell { .. }), matches!(atom, Atom::Definition(_))));
         for (atom, label) in atoms {
+            if matches!(atom, Atom::Definition(_)) {
+                self.take_snapshots(span, steps);
+            }
             let kind = match atom {
                 Atom::Cell { address, value: Expr::Var(name), .. } => {
                     let (operation, what) = (Operation::Load(name), "what this step reads".into());
@@ -144,6 +160,46 @@ impl Spec<'_> {
             };
             self.push(kind, span, steps);
         }
+        self.take_snapshots(span, steps);
+    }
+
+    /// Reads into locals, at one instant, the ghost fields that a step has named.
+    fn take_snapshots(&mut self, span: Span, steps: &mut Steps) {
+        let (results, fields): (Vec<Var>, Vec<Expr>) = std::mem::take(&mut self.text.snapshots).into_iter().unzip();
+        if results.is_empty() {
+            return;
+        }
+        let (mut params, mut args, mut facts) = (Vec::new(), Vec::new(), Vec::new());
+        for (result, mut field) in results.iter().zip(fields) {
+            if let Expr::Field(read) = &mut field {
+                let param = self.unit.variable("region", lang::Sort::Int);
+                args.push(std::mem::replace(&mut read.id, Expr::var(&param.name)));
+                params.push(param);
+            }
+            facts.push(Assertion::Atom(
+                Atom::Pure(crate::formula::equal(&Expr::var(&result.name), &field)),
+                self.label.clone(),
+            ));
+        }
+        let name = self.unit.variable("snapshot", lang::Sort::Int).name;
+        let names = results.iter().map(|result| result.name.clone()).collect();
+        steps.locals.extend(results.iter().cloned());
+        let (requires, ensures, title) = (Assertion::TRUE, Assertion::Star(facts), "reading a ghost field".into());
+        self.unit.program.functions.push(Function {
+            name: name.clone(),
+            title,
+            span: self.label.span,
+            params,
+            results,
+            logical: Vec::new(),
+            requires,
+            ensures,
+            step: None,
+            strict: false,
+            body: None,
+        });
+        let call = Call { function: name, args, results: names, through: Vec::new(), lend: None };
+        self.push(StmtKind::Call(Box::new(call)), span, steps);
     }
 
     /// Gives one assertion for another, by a call of a function that has no code.

@@ -1,13 +1,16 @@
 //! Guards and the state of shared regions, in assertions.
 
+use super::collection::holds;
 use super::region::{arguments, total_field};
 use super::{At, Handed, Hold, Reach, Spec, Term, Usage};
 use crate::error::{Code, Result, unsupported};
-use crate::formula::{ZERO, at_most, less, number, offset};
+use crate::formula::{ZERO, all, at_most, equal, less, number, offset};
 use crate::syntax::{GuardClause, GuardShape, bare, member_name};
-use crate::types::Ty;
+use crate::types::{Ty, paired, unpaired};
 use crate::world::name_of;
-use cap_core::lang::{Amount, Assertion, Atom, BinaryOp, Expr, FieldRead, Guard, Ownership, Sort};
+use cap_core::lang::{
+    Amount, Assertion, Atom, BinaryOp, Builtin, Collection, Expr, FieldRead, Guard, Ownership, Sort, Time,
+};
 use proc_macro2::Span;
 use syn::spanned::Spanned;
 
@@ -16,6 +19,8 @@ pub struct Mention<'s> {
     pub region: Term,
     pub clause: &'static GuardClause,
     pub argument: Option<&'s syn::Expr>,
+    /// The indices after the first.
+    more: Vec<&'s syn::Expr>,
 }
 
 impl Spec<'_> {
@@ -35,10 +40,44 @@ impl Spec<'_> {
         };
         let clause = region.as_ref().and_then(|region| region.ty.region()?.guard(&name?));
         let Some((region, clause)) = region.zip(clause) else { return Ok(None) };
-        if arguments.is_some_and(|arguments| arguments.len() != 1) {
-            return Err(Code::Assertion.at(syntax.span(), "a guard takes one index or amount"));
+        let count = if let GuardShape::Indexed(types) = &clause.shape { types.len() } else { 1 };
+        if arguments.is_some_and(|arguments| arguments.len() != count) {
+            let message = if count == 1 {
+                "this guard takes one index or amount".into()
+            } else {
+                format!("this guard takes {count} indices")
+            };
+            return Err(Code::Assertion.at(syntax.span(), message));
         }
-        Ok(Some(Mention { region, clause, argument: arguments.and_then(|arguments| arguments.first()) }))
+        let mut arguments = arguments.into_iter().flatten();
+        Ok(Some(Mention { region, clause, argument: arguments.next(), more: arguments.collect() }))
+    }
+
+    /// The tokens of an indexed guard. Each index is a value, a range or a set.
+    fn indices<'s>(&mut self, written: impl ExactSizeIterator<Item = &'s syn::Expr>) -> Result<Amount> {
+        let index = self.unit.variable("index", Sort::Int).name;
+        let (mut values, mut conditions) = (Vec::new(), Vec::new());
+        for (part, written) in unpaired(Expr::var(&index), written.len()).into_iter().zip(written) {
+            if let syn::Expr::Range(range) = bare(written) {
+                conditions.push(self.in_range(&Term::value(Ty::Math, vec![part]), range)?);
+                continue;
+            }
+            let term = self.term(written).and_then(|term| self.through_references(term, written.span()))?;
+            let is_set = term.ty.collection() == Some(Collection::Set);
+            let wanted = if is_set || matches!(term.ty, Ty::Ptr(..)) { term.ty.clone() } else { Ty::Math };
+            let value = self.typed(term, &wanted, written.span())?.remove(0);
+            values.extend((!is_set).then(|| value.clone()));
+            conditions.push(if is_set {
+                holds(Builtin::Has(Collection::Set).of([value, part]))
+            } else {
+                equal(&part, &value)
+            });
+        }
+        Ok(if values.len() == conditions.len() {
+            Amount::Index(paired(values))
+        } else {
+            Amount::Indices(index, all(conditions))
+        })
     }
 
     /// How much of a guard is meant. `any` says that a bare share is any fraction, not the whole.
@@ -51,12 +90,9 @@ impl Spec<'_> {
             (GuardShape::Indexed(_), None) => {
                 return Err(Code::Assertion.at(span, "this guard needs an index, as in `G(k)` or `G(k..)`"));
             }
-            (GuardShape::Indexed(_), Some(syn::Expr::Range(range))) => {
-                let index = self.unit.variable("index", Sort::Int).name;
-                let condition = self.in_range(&Term::value(Ty::Math, vec![Expr::var(&index)]), range)?;
-                Amount::Indices(index, condition)
+            (GuardShape::Indexed(_), Some(first)) => {
+                self.indices([&[first], &mention.more[..]].concat().into_iter())?
             }
-            (GuardShape::Indexed(_), Some(index)) => Amount::Index(self.scalar(index, &Ty::Math)?),
             (GuardShape::Count, None) => Amount::Count(number(1)),
             (GuardShape::Count, Some(count)) => match self.scalar(count, &Ty::Math)? {
                 count @ Expr::Int(1..) => Amount::Count(count),
@@ -92,22 +128,30 @@ impl Spec<'_> {
         }
         self.hand(Handed::Guard(mention.region.ty.clone(), mention.clause.name.to_string()));
         let guard = self.amount(&mention, false, span)?;
-        let At::Memory(id, reach) = mention.region.at.clone() else { return self.spare(&mention.region, guard, span) };
+        let At::Memory(id, _) = mention.region.at.clone() else { return self.spare(&mention.region, guard, span) };
         if self.is_dormant(&mention.region) {
             return self.spare(&mention.region, guard, span);
         }
-        let is_own = self.inside.as_ref().is_some_and(|inside| inside.0 == id);
-        let is_kept_alive = mention.clause.lends_self()
-            || self.heap.known.contains(&id)
-            || reach == Reach::Shared && self.inside.is_none();
-        if self.usage == Usage::Stored && !is_own && !is_kept_alive {
-            let message = "a stored guard must keep its region alive: reach it by a reference, `'static` if a region stores it, or let it lend `*self`";
-            return Err(Code::Assertion.at(span, message));
+        if !mention.clause.lends_self() {
+            self.require_alive(&mention.region, "guard", span)?;
         }
         let unread = self.introduce(&mention.region, &id, span)?;
         self.atom(Atom::Guard { id, guard });
         self.link(unread);
         Ok(true)
+    }
+
+    /// Whoever ends a region's protocol takes all its guards and cells, also one that is stored somewhere.
+    pub(super) fn require_alive(&self, region: &Term, what: &str, span: Span) -> Result<()> {
+        let At::Memory(id, reach) = &region.at else { return Ok(()) };
+        if self.usage != Usage::Stored
+            || self.heap.known.contains(id)
+            || *reach == Reach::Shared && self.inside.is_none()
+        {
+            return Ok(());
+        }
+        let ways = "reach it by a reference, by `frozen(*reference)` if a region stores it, or after a guard that lends `*self`";
+        Err(Code::Assertion.at(span, format!("a stored {what} must keep its region alive: {ways}")))
     }
 
     /// A guard of a region that is not yet shared, which goes to whoever first shares it.
@@ -175,21 +219,35 @@ impl Spec<'_> {
             let value = fields.iter().find(|(name, _)| name == field).map(|(_, value)| value.clone());
             return value.ok_or_else(|| self.no_field(&region.ty, field, span));
         }
-        Ok(Expr::Field(Box::new(FieldRead {
-            region: self.unit.region(&region.ty)?,
-            id,
-            field: field.into(),
-            time: self.time,
-        })))
+        let read = FieldRead { region: self.unit.region(&region.ty)?, id, field: field.into(), time: self.time };
+        let ghost = region.ty.ghosts()?.into_iter().find(|(name, _)| name == field);
+        let read = Expr::Field(Box::new(read));
+        match ghost.filter(|_| self.text.takes_snapshots && self.time == Time::Now) {
+            Some((_, ty)) => {
+                let variable = self.unit.variable(field, if ty == Ty::Bool { Sort::Bool } else { Sort::Int });
+                let known = self
+                    .text
+                    .snapshots
+                    .iter()
+                    .find(|(_, other)| *other == read)
+                    .map(|(known, _)| Expr::var(&known.name));
+                Ok(known.unwrap_or_else(|| {
+                    self.text.snapshots.push((variable.clone(), read));
+                    Expr::Var(variable.name)
+                }))
+            }
+            None => Ok(read),
+        }
     }
 
     pub(super) fn total(&mut self, syntax: &syn::Expr) -> Result<Expr> {
         match self.mention(syntax)? {
-            Some(Mention { region, clause: clause @ GuardClause { shape: GuardShape::Count, .. }, argument: None })
-                if !self.is_dormant(&region) =>
-            {
-                self.shared_state(&region, &total_field(clause), syntax.span())
-            }
+            Some(Mention {
+                region,
+                clause: clause @ GuardClause { shape: GuardShape::Count, .. },
+                argument: None,
+                ..
+            }) if !self.is_dormant(&region) => self.shared_state(&region, &total_field(clause), syntax.span()),
             _ => Err(Code::Assertion.at(syntax.span(), "`total` takes a `count` guard of a shared region")),
         }
     }

@@ -1,11 +1,15 @@
 //! Translates annotations and types to core assertions.
 
+mod action;
 mod application;
 mod assertion;
 mod clauses;
+mod collection;
 mod contract;
+mod contribution;
 mod definition;
 mod elements;
+mod family;
 mod fraction;
 mod ghost;
 mod guard;
@@ -56,6 +60,8 @@ pub struct Unit {
     proving: Option<theory::Proving>,
     /// The region types whose declarations are started.
     regions: Vec<Name>,
+    /// The type of each of the program's monoids.
+    monoids: Vec<Ty>,
     /// The lengths of the rings of cells that assertions have spoken of.
     rings: Vec<Expr>,
     names: usize,
@@ -105,6 +111,7 @@ struct Heap {
     held: Vec<Expr>,
     /// The regions that have an atom in the current branch.
     known: Vec<Expr>,
+    views: Vec<contribution::View>,
 }
 
 /// Where an assertion is used, which decides what reading a place means.
@@ -152,6 +159,10 @@ pub struct Spec<'a> {
     context: String,
     variables: Vec<Var>,
     parts: Vec<Assertion>,
+    /// The views that the assertion holds in every case, wherever it names them.
+    claimed: Vec<Assertion>,
+    /// In an action, the contributions that it needs a view of.
+    viewed: Option<Vec<String>>,
     text: Text,
 }
 
@@ -166,6 +177,13 @@ struct Text {
     is_in_function: bool,
     /// Whether this is inside `borrowed(..)`.
     is_lending: bool,
+    /// Whether this gives values to a ghost step, or describes an atomic one.
+    is_in_step: bool,
+    takes_snapshots: bool,
+    /// The type that the empty collection at the start of a chain of methods should have.
+    expected: Option<Ty>,
+    /// The ghost fields that a ghost step reads, each with the variable for its value.
+    snapshots: Vec<(Var, Expr)>,
     /// Whether only cells that are already held may be read.
     is_framed: bool,
     /// While a definition is checked: each application that is not expanded, with its arguments.
@@ -254,6 +272,8 @@ impl<'a> Spec<'a> {
             context,
             variables,
             parts,
+            claimed: Vec::new(),
+            viewed: None,
             text: Text::default(),
         }
     }
@@ -273,6 +293,7 @@ impl<'a> Spec<'a> {
 
     /// The assertion, for some values of its variables.
     pub fn finish(&mut self) -> Assertion {
+        self.parts.append(&mut self.claimed);
         let (variables, body) = (std::mem::take(&mut self.variables), Assertion::Star(std::mem::take(&mut self.parts)));
         if variables.is_empty() { body } else { Assertion::Exists(variables, Box::new(body)) }
     }

@@ -43,6 +43,8 @@ pub fn equality(ty: &Ty, left: &[Expr], right: &[Expr], generics: Option<&Generi
     match (ty, generics) {
         (Ty::Bool | Ty::Int(_) | Ty::Math | Ty::Ptr(..), _) => return Ok(equal(&left[0], &right[0])),
         (Ty::Tuple(_), _) => {}
+        (_, None) if ty.collection().is_some() => return Ok(equal(&left[0], &right[0])),
+        (_, None) if ty.is_member() => return Ok(equal(&ty.pack(left, span)?, &ty.pack(right, span)?)),
         (Ty::Adt(adt, _), Some(_)) if is_derived(adt) => {}
         (Ty::Param(_) | Ty::Projection(..), None) => return Ok(equal(&left[0], &right[0])),
         (Ty::Adt(..), None)

@@ -1,16 +1,16 @@
 //! Declares a `#[region]` struct as a placed region of the core language.
 
-use super::guard::{authority, is_share};
+use super::guard::authority;
 use super::{At, Handed, Reach, Spec, Term, Unit, Usage, readable, values};
 use crate::error::{Code, Result};
-use crate::formula::{self, TRUE, ZERO, all, and, at_most, offset};
-use crate::syntax::{self, GuardClause, GuardShape, Region, compound_operator, mentions, text};
+use crate::formula::{self, TRUE, ZERO, at_most, offset};
+use crate::syntax::{GuardClause, GuardShape, Region, mentions};
 use crate::types::Ty;
 use crate::world::Adt;
 use cap_core::lang::*;
 use syn::spanned::Spanned;
 
-const ID: &str = "this";
+pub const ID: &str = "this";
 
 pub fn no_wrap(owner: &Ty, field: &str) -> bool {
     owner.region().is_some_and(|region| region.no_wrap.iter().any(|name| name == field))
@@ -78,8 +78,13 @@ fn declare(unit: &mut Unit, ty: &Ty, adt: &'static Adt, region: &'static Region)
         spec.heap.held.push(offset(&id, *at));
         spec.heap.contents.push((offset(&id, *at), param));
     }
-    let guards =
+    let mut guards: Vec<_> =
         region.guards.iter().map(|guard| spec.declare_guard(guard).map(GuardAlgebra::Guard)).collect::<Result<_>>()?;
+    for (written, (name, ty)) in region.contributions.iter().zip(ty.contributions()?) {
+        let (kind, span) =
+            (GuardKind::Contribution(spec.unit.monoid(&ty, written.span())?), spec.unit.span(written.span()));
+        guards.push(GuardAlgebra::Guard(GuardDecl { name, span, kind, lends: Vec::new() }));
+    }
     let mut actions = Vec::new();
     for action in &region.actions {
         // An action assigns one atomic, so one on an array of them is an action for each element.
@@ -152,7 +157,11 @@ fn fields(ty: &Ty, adt: &'static Adt, region: &Region) -> Result<Vec<Field>> {
         fields.push(Field { name: member.name, sort: member.ty.slots()?[0].sort(), kind });
     }
     for (index, (name, ty)) in ty.ghosts()?.into_iter().enumerate() {
-        fields.push(Field { name, sort: ty.slots()?[0].sort(), kind: FieldKind::Ghost { offset: 1 + index as u32 } });
+        fields.push(Field {
+            name,
+            sort: if ty == Ty::Bool { Sort::Bool } else { Sort::Int },
+            kind: FieldKind::Ghost { offset: 1 + index as u32 },
+        });
     }
     let counted = region.guards.iter().filter(|guard| matches!(guard.shape, GuardShape::Count));
     fields.extend(counted.map(|guard| Field { name: total_field(guard), sort: Sort::Int, kind: FieldKind::Derived }));
@@ -163,9 +172,15 @@ impl Spec<'_> {
     fn declare_guard(&mut self, guard: &GuardClause) -> Result<GuardDecl> {
         let kind = match &guard.shape {
             GuardShape::Unique => GuardKind::Unique,
-            GuardShape::Indexed(index) if matches!(self.ty(index)?, Ty::Int(_)) => GuardKind::Indexed,
-            GuardShape::Indexed(index) => {
-                return Err(Code::Region.at(index.span(), "a guard's index must be an integer"));
+            GuardShape::Indexed(indices) => {
+                for index in indices {
+                    if !matches!(self.ty(index)?, Ty::Int(_) | Ty::Ptr(..)) {
+                        return Err(
+                            Code::Region.at(index.span(), "a guard's index must be an integer or a raw pointer")
+                        );
+                    }
+                }
+                GuardKind::Indexed
             }
             GuardShape::Share => GuardKind::Fraction,
             GuardShape::Count => GuardKind::Counting,
@@ -207,124 +222,21 @@ impl Spec<'_> {
         Ok(Interpretation { span, vars, when: TRUE, state: None, body })
     }
 
-    fn action(&mut self, action: &syntax::Action, fields: &[Field], element: usize) -> Result<Action> {
-        let (names, before) = (self.names.len(), self.inside.clone());
-        self.usage = Usage::Closed;
-        let (mut params, mut when) = (Vec::new(), TRUE);
-        for (name, ty) in &action.params {
-            let (param, range) = self.binder(name, ty)?;
-            params.push(param);
-            when = and(&when, &range);
-        }
-        let mut by = Vec::new();
-        let mut written: Vec<_> = action.by.iter().rev().collect();
-        while let Some(guard) = written.pop() {
-            if let syn::Expr::Binary(syn::ExprBinary { op: syn::BinOp::And(_), left, right, .. }) = guard {
-                written.extend([&**right, left]);
-                continue;
-            }
-            let is_own = |mention: &super::guard::Mention| matches!(&mention.region.at, At::Memory(id, _) if *id == Expr::var(ID));
-            let Some(mention) = self.mention(guard)?.filter(is_own) else {
-                return Err(Code::Region.at(guard.span(), format!("`{}` is not a guard of this region", text(guard))));
-            };
-            by.push(self.amount(&mention, true, guard.span())?);
-        }
-        when = and(&when, &all(values(&self.variables).iter().map(is_share)));
-        params.append(&mut self.variables);
-        when = and(&when, &action.when.as_ref().map_or(Ok(TRUE), |condition| self.condition(condition))?);
-        for assignment in &action.assignments {
-            when = and(&when, &self.assignment(assignment, fields, element)?);
-        }
-        let after = std::mem::replace(&mut self.inside, before).into_iter().flat_map(|inside| inside.1);
-        let updates: Vec<_> = after.filter(|(name, value)| *value != Expr::var(name)).collect();
-        let is_atomic = |name: &Name| {
-            fields.iter().any(|field| field.name == *name && matches!(field.kind, FieldKind::Atomic { .. }))
-        };
-        if updates.iter().filter(|(name, _)| is_atomic(name)).count() > 1 {
-            return Err(
-                Code::Region.at(action.name.span(), "an action is one step, so it can assign one atomic field at most")
-            );
-        }
-        self.names.truncate(names);
-        self.usage = Usage::Stored;
-        Ok(Action {
-            name: action.name.to_string(),
-            span: self.unit.span(action.name.span()),
-            params,
-            by,
-            when,
-            updates,
-        })
-    }
-
-    /// Later assignments see the earlier ones, as in Rust. Returns when an index is that of this element.
-    fn assignment(&mut self, assignment: &syn::Expr, fields: &[Field], element: usize) -> Result<Expr> {
-        let malformed = || {
-            Code::Region.at(assignment.span(), "an action holds assignments to its region's atomic and ghost fields")
-        };
-        let (left, op, right) = match assignment {
-            syn::Expr::Assign(plain) => (&plain.left, None, &plain.right),
-            syn::Expr::Binary(compound) => {
-                (&compound.left, Some(compound_operator(compound.op).ok_or_else(malformed)?), &compound.right)
-            }
-            _ => return Err(malformed()),
-        };
-        let (name, is_meant) = match &**left {
-            syn::Expr::Index(place) => (
-                format!("{}[{element}]", text(&place.expr)),
-                formula::equal(&self.scalar(&place.index, &Ty::Math)?, &formula::number(element)),
-            ),
-            _ => (text(left), TRUE),
-        };
-        let index = fields
-            .iter()
-            .position(|field| field.name == name.trim_start_matches("self.") && field.kind != FieldKind::Derived)
-            .ok_or_else(malformed)?;
-        let ty = self.term(left)?.ty;
-        let value = if matches!(ty, Ty::Ptr(..)) && text(right).ends_with("null_mut()") {
-            ZERO
-        } else {
-            self.scalar(right, &ty)?
-        };
-        if let Some((_, state)) = &mut self.inside {
-            let combined =
-                op.map(|op| formula::operator(op, &state[index].1, &value, ty == Ty::Bool, true).ok_or_else(malformed));
-            state[index].1 = combined.unwrap_or(Ok(value))?;
-        }
-        Ok(is_meant)
-    }
-
     /// The first value of each ghost field. It may speak of the other fields.
     pub fn ghost_values(unit: &mut Unit, ty: &Ty, slots: &mut [Expr]) -> Result<()> {
         let Some((adt, region)) = ty.adt().zip(ty.region()) else { return Ok(()) };
         let mut spec = Spec::new(unit, adt.scope()?, ty.substitution(), Usage::Closed, adt.ident.span());
-        for (index, ((_, _, start), (_, ghost))) in region.ghosts.iter().zip(ty.ghosts()?).enumerate() {
+        for (index, ((name, _, start), (_, ghost))) in region.ghosts.iter().zip(ty.ghosts()?).enumerate() {
             spec.this = Some(Term::value(ty.clone(), slots.to_vec()));
-            slots[1 + index] = spec.scalar(start, &ghost)?;
+            slots[1 + index] = match start {
+                Some(start) => spec.field_value(start, &ghost)?,
+                None => {
+                    let contribution = ty.contributions()?.into_iter().find(|(other, _)| name == other);
+                    let monoid = spec.unit.monoid(&contribution.map_or(ghost, |(_, ty)| ty), name.span())?;
+                    spec.unit.program.monoids[monoid].empty.clone()
+                }
+            };
         }
         Ok(())
-    }
-
-    /// The statement for `region.action(arguments)`. It needs this assertion to hold first.
-    pub fn ghost_step(&mut self, call: &syn::ExprMethodCall) -> Result<StmtKind> {
-        let (region, span) = (self.term(&call.receiver)?, call.method.span());
-        let region = self.target(region, span)?;
-        let action =
-            region.ty.region().and_then(|declared| declared.actions.iter().find(|action| action.name == call.method));
-        let Some((action, adt)) =
-            action.zip(region.ty.adt()).filter(|(action, _)| action.params.len() == call.args.len())
-        else {
-            return Err(Code::UnknownName.at(
-                span,
-                format!("`{}` has no action `{}` with {} parameters", region.ty, call.method, call.args.len()),
-            ));
-        };
-        let id = self.know(&region, span)?;
-        let mut args = Vec::new();
-        self.usage = Usage::Closed;
-        for (argument, (_, ty)) in call.args.iter().zip(&action.params) {
-            args.push(self.scalar(argument, &adt.scope()?.ty(ty)?)?);
-        }
-        Ok(StmtKind::Ghost { region: self.unit.region(&region.ty)?, id, action: action.name.to_string(), args })
     }
 }

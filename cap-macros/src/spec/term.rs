@@ -26,8 +26,23 @@ fn loosened(ty: &Ty) -> Ty {
         Ty::Int(_) => Ty::Math,
         Ty::Ptr(..) => Ty::Ptr(true, Box::new(Ty::UNIT)),
         Ty::Tuple(_) => ty.map(&mut loosened),
+        _ if ty.collection().is_some() => ty.map(&mut loosened),
         _ if ty.inside("NonNull").is_some() => Ty::Ptr(true, Box::new(Ty::UNIT)),
         _ => ty.erased(),
+    }
+}
+
+/// Whether two loosened types are one, but for the items of a collection that nothing has fixed yet.
+fn agree(one: &Ty, other: &Ty) -> bool {
+    let parts = || one.arguments().iter().zip(other.arguments());
+    match (one, other) {
+        (Ty::Tuple(first), Ty::Tuple(second)) => {
+            first.len() == second.len() && parts().all(|pair| agree(pair.0, pair.1))
+        }
+        _ if one.collection().is_some() && one.collection() == other.collection() => {
+            parts().all(|(one, other)| *one == Ty::Never || *other == Ty::Never || agree(one, other))
+        }
+        _ => one == other,
     }
 }
 
@@ -43,7 +58,7 @@ impl Spec<'_> {
 
     pub(super) fn typed(&mut self, term: Term, wanted: &Ty, span: Span) -> Result<Vec<Expr>> {
         let term = self.through_references(term, span)?;
-        if loosened(&term.ty) != loosened(wanted) {
+        if !agree(&loosened(&term.ty), &loosened(wanted)) {
             return Err(Code::Type
                 .at(span, format!("the checker expected `{}` here, and found `{}`", loosened(wanted), term.ty)));
         }
@@ -61,6 +76,11 @@ impl Spec<'_> {
         use syn::Expr as E;
         let (syntax, span) = (bare(syntax), syntax.span());
         let refused = || Err(Code::Assertion.at(span, format!("an assertion cannot hold `{}` here", text(syntax))));
+        if let Some(term) =
+            self.written_value(syntax)?.map_or_else(|| self.subjective(syntax), |term| Ok(Some(term)))?
+        {
+            return Ok(term);
+        }
         Ok(match syntax {
             E::Lit(syn::ExprLit { lit: syn::Lit::Bool(value), .. }) => truth(Expr::Bool(value.value)),
             E::Lit(syn::ExprLit { lit: syn::Lit::Int(value), .. }) => integer(Expr::Int(value.base10_parse()?)),
@@ -96,6 +116,12 @@ impl Spec<'_> {
                     integer(crate::lower::discriminant(&term.ty, &self.tag(&term, span)?, span)?)
                 }
                 (term, Ty::Int(_)) => integer(self.typed(term, &Ty::Math, span)?.remove(0)),
+                // A definition's reference parameter stands for what it points to.
+                (Term { ty: found, at: At::Memory(address, _) }, ty @ Ty::Ptr(..))
+                    if self.text.is_in_function && ty.pointee().map(Ty::erased) == Some(found.erased()) =>
+                {
+                    Term::value(ty, vec![address])
+                }
                 (term, ty @ Ty::Ptr(..))
                     if matches!(term.ty, Ty::Ptr(..) | Ty::Ref(_, false, _))
                         && term.ty.pointee().map(Ty::erased) == ty.pointee().map(Ty::erased) =>
@@ -145,8 +171,9 @@ impl Spec<'_> {
                 Some(("old", inner)) => self.old(inner, span)?,
                 Some(("forall", closure)) => truth(self.quantified(Quantifier::Forall, closure)?),
                 Some(("exists", closure)) => truth(self.quantified(Quantifier::Exists, closure)?),
+                Some(("total", total)) if self.contribution(total)?.is_some() => self.term(total)?,
                 Some(("total", guard)) => integer(self.total(guard)?),
-                Some(("own" | "boxed" | "frozen" | "init", _)) => return Err(not_a_value(span)),
+                Some(("own" | "boxed" | "frozen" | "init" | "members", _)) => return Err(not_a_value(span)),
                 _ => return self.application(syntax, |_| true)?.map_or_else(refused, |call| self.value_of(call)),
             },
         })
@@ -228,7 +255,11 @@ impl Spec<'_> {
             return Err(not_a_value(span));
         }
         if let Some((index, (_, ty))) = base.ty.ghosts()?.into_iter().enumerate().find(|(_, ghost)| ghost.0 == name) {
-            return self.state(base, name, ty, 1 + index, span).map(Some);
+            if ty == Ty::Bool || ty == Ty::Math {
+                return self.state(base, name, ty, 1 + index, span).map(Some);
+            }
+            let packed = self.state(base, name, Ty::Math, 1 + index, span).and_then(|field| self.read(&field, span))?;
+            return self.unpacked(&ty, packed[0].clone()).map(Some);
         }
         let is_visible = !base.ty.is_enum()
             && base.ty.adt().is_none_or(|adt| !adt.module.is_model() || self.scope.module.is_model());
@@ -247,11 +278,19 @@ impl Spec<'_> {
             return self.state(base, &member.name, content.clone(), member.offset, span);
         }
         let at = match &base.at {
+            At::Value(_) if base.ty.is_member() && member.ty.is_cell() => {
+                return Err(
+                    Code::Assertion.at(span, "the value of a member leaves out its cells; reach one by a pointer")
+                );
+            }
             At::Value(slots) => At::Value(member.of(slots).to_vec()),
             At::Memory(address, reach) => {
                 let is_shared_cell = member.ty.is_cell() && !self.is_dormant(base);
                 let reach = match is_shared_cell {
-                    true if member.is_inline => Reach::Cell(Some(self.know(base, span)?)),
+                    true if member.is_inline => {
+                        self.require_alive(base, "cell", span)?;
+                        Reach::Cell(Some(self.know(base, span)?))
+                    }
                     true => Reach::Raw,
                     false => reach.clone(),
                 };
@@ -278,7 +317,7 @@ impl Spec<'_> {
     fn state(&mut self, region: &Term, name: &str, ty: Ty, at: usize, span: Span) -> Result<Term> {
         match &region.at {
             At::Value(slots) => Ok(Term::value(ty, vec![slots[at].clone()])),
-            At::Memory(address, reach) if self.is_dormant(region) => {
+            At::Memory(address, reach) if self.is_dormant(region) || region.ty.is_member() => {
                 Ok(Term { ty, at: At::Memory(offset(address, at), reach.clone()) })
             }
             At::Memory(..) => Ok(Term::value(ty, vec![self.shared_state(region, name, span)?])),
@@ -348,7 +387,7 @@ impl Spec<'_> {
     }
 
     /// The path and fields of an expression such as `None` or `Some(x)`.
-    fn constructor<'s>(&self, syntax: &'s syn::Expr) -> Option<(&'s syn::Path, Vec<&'s syn::Expr>)> {
+    pub(super) fn constructor<'s>(&self, syntax: &'s syn::Expr) -> Option<(&'s syn::Path, Vec<&'s syn::Expr>)> {
         let (callee, fields) = match bare(syntax) {
             syn::Expr::Call(call) => (&*call.func, call.args.iter().collect()),
             other => (other, Vec::new()),
@@ -426,6 +465,9 @@ impl Spec<'_> {
         }
         let (receiver, span) = (self.term(&call.receiver)?, call.span());
         let (term, name) = (self.through_references(receiver, span)?, name_of(&call.method));
+        if let Some(kind) = term.ty.collection() {
+            return self.collection_method(&term, kind, call).map(Some);
+        }
         if let Some(application) =
             self.method_application(term.clone(), call, |role| role != crate::syntax::Role::Code)?
         {

@@ -63,6 +63,7 @@ pub struct TypeAnnotations {
     pub region: Option<Region>,
     pub invariants: Vec<Expr>,
     pub locks: LockAnnotations,
+    pub is_member: bool,
 }
 
 impl Function {
@@ -139,9 +140,13 @@ impl Adt {
                 Some("region") => found.region = Some(parse(arguments(attribute)?, attribute.span())?),
                 Some("invariant") => found.invariants.push(assertion(attribute)?),
                 Some("monitored") => no_arguments(attribute)?,
+                Some("member") => found.is_member = no_arguments(attribute).map(|()| true)?,
                 Some(name @ ("holds" | "level")) => found.locks.read(name, attribute, self)?,
                 Some(name) => return misplaced(format!("`#[{name}]` cannot be on a struct")),
                 None => foreign_attribute(attribute, self.module, self.is_annotated())?,
+            }
+            if found.is_member && (found.region.is_some() || !found.invariants.is_empty()) {
+                return misplaced("what holds of a member is for the region that keeps it to say".into());
             }
             if found.region.is_some() && !found.invariants.is_empty() {
                 return misplaced(

@@ -2,9 +2,11 @@
 
 use proc_macro2::TokenStream;
 use syn::parse::{Parse, ParseStream};
+use syn::punctuated::Punctuated;
 use syn::{Expr, Ident, Token, Type};
 
 mod keyword {
+    syn::custom_keyword!(action);
     syn::custom_keyword!(by);
     syn::custom_keyword!(when);
     syn::custom_keyword!(lends);
@@ -14,8 +16,10 @@ mod keyword {
 #[derive(Default)]
 pub struct Region {
     pub guards: Vec<GuardClause>,
-    /// The name, type and first value of each ghost field.
-    pub ghosts: Vec<(Ident, Type, Expr)>,
+    /// The name, type and first value of each ghost field. A contribution with no first value starts empty.
+    pub ghosts: Vec<(Ident, Type, Option<Expr>)>,
+    /// The ghost fields that are totals of contributions.
+    pub contributions: Vec<Ident>,
     pub invariants: Vec<Expr>,
     pub actions: Vec<Action>,
     pub no_wrap: Vec<Ident>,
@@ -31,7 +35,7 @@ pub struct GuardClause {
 
 pub enum GuardShape {
     Unique,
-    Indexed(Box<Type>),
+    Indexed(Vec<Type>),
     Share,
     Count,
 }
@@ -42,6 +46,7 @@ pub struct Action {
     pub by: Vec<Expr>,
     pub when: Option<Expr>,
     pub assignments: Vec<Expr>,
+    pub is_internal: bool,
 }
 
 impl Region {
@@ -67,7 +72,17 @@ impl Parse for Region {
                 "ghost" => {
                     let (name, ty) = typed_name(input)?;
                     input.parse::<Token![=]>()?;
-                    region.ghosts.push((name, ty, input.parse()?));
+                    region.ghosts.push((name, ty, Some(input.parse()?)));
+                }
+                "contribution" => {
+                    let (name, ty) = typed_name(input)?;
+                    let start = input.parse::<Option<Token![=]>>()?.map(|_| input.parse()).transpose()?;
+                    region.contributions.push(name.clone());
+                    region.ghosts.push((name, ty, start));
+                }
+                "internal" => {
+                    input.parse::<keyword::action>()?;
+                    region.actions.push(Action { is_internal: true, ..input.parse()? });
                 }
                 "invariant" => region.invariants.push(input.parse()?),
                 "action" => region.actions.push(input.parse()?),
@@ -80,11 +95,11 @@ impl Parse for Region {
                 _ => {
                     return Err(syn::Error::new(
                         clause.span(),
-                        "expected `guard`, `ghost`, `invariant`, `action` or `assume`",
+                        "expected `guard`, `ghost`, `contribution`, `invariant`, `action` or `assume`",
                     ));
                 }
             }
-            if input.peek(Token![;]) || !(clause == "action" || input.is_empty()) {
+            if input.peek(Token![;]) || !(clause == "action" || clause == "internal" || input.is_empty()) {
                 input.parse::<Token![;]>()?;
             }
         }
@@ -98,7 +113,9 @@ impl Parse for GuardClause {
         if input.peek(syn::token::Paren) {
             let index;
             syn::parenthesized!(index in input);
-            guard.shape = GuardShape::Indexed(index.parse()?);
+            guard.shape = GuardShape::Indexed(
+                Punctuated::<_, Token![,]>::parse_separated_nonempty(&index)?.into_iter().collect(),
+            );
         } else if input.parse::<Option<Token![:]>>()?.is_some() {
             let kind: Ident = input.parse()?;
             guard.shape = match kind.to_string().as_str() {
@@ -122,8 +139,14 @@ impl Parse for GuardClause {
 
 impl Parse for Action {
     fn parse(input: ParseStream) -> syn::Result<Self> {
-        let mut action =
-            Action { name: input.parse()?, params: Vec::new(), by: Vec::new(), when: None, assignments: Vec::new() };
+        let mut action = Action {
+            name: input.parse()?,
+            params: Vec::new(),
+            by: Vec::new(),
+            when: None,
+            assignments: Vec::new(),
+            is_internal: false,
+        };
         if input.peek(syn::token::Paren) {
             let params;
             syn::parenthesized!(params in input);

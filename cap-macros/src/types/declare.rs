@@ -420,6 +420,10 @@ impl Scope {
                 Ok(Ty::Foreign(name, arguments))
             }
             (None, _) if first == "Frac" && length == 1 => Ok(Ty::fraction()),
+            (None, _) if length == 1 && super::collection_named(&first).is_some() => {
+                Ok(Ty::collection_of(super::collection_named(&first).expect("it is one"), self.written(last)?))
+            }
+            (None, _) if first == "Int" && length == 1 => Ok(Ty::Math),
             _ if self.module.is_model() && first == "Math" => Ok(Ty::Math),
             _ => {
                 Err(Code::UnknownName

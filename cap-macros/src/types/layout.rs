@@ -1,7 +1,7 @@
 //! Flattens a type to scalar slots. In memory, each slot is one cell.
 //!
 //! An enum is its variant's number, then the fields of every variant side by side. A region starts with its header
-//! and its ghost fields.
+//! and its ghost fields, and a member with a header.
 
 use super::{Int, Substitution, Ty};
 use crate::error::{Code, Result};
@@ -33,7 +33,7 @@ pub struct Member {
     pub ty: Ty,
     pub offset: usize,
     pub size: usize,
-    /// Whether it is declared as an atomic of a region. One that comes from a type argument is only data.
+    /// Whether it is declared as an atomic of a region or a member. One that comes from a type argument is only data.
     pub is_state: bool,
     /// Whether it is declared as an `UnsafeCell` of a region.
     pub is_inline: bool,
@@ -145,7 +145,11 @@ impl Ty {
         let (mut members, mut offset) = (Vec::<Member>::new(), self.leading_slots()?.len());
         for (variant, name, ty) in self.fields()? {
             let (index, size) = (members.iter().filter(|member| member.variant == variant).count(), ty.size()?);
-            let region = self.adt().filter(|adt| adt.region().is_some()).map(|adt| adt.variants()).transpose()?;
+            let region = self
+                .adt()
+                .filter(|adt| adt.region().is_some() || self.is_member())
+                .map(|adt| adt.variants())
+                .transpose()?;
             let declared = region.map(|variants| &variants[0].fields[index].1);
             members.push(Member {
                 variant,
@@ -155,7 +159,7 @@ impl Ty {
                 offset,
                 size,
                 is_state: declared.is_some_and(|ty| ty.inside("Atomic").is_some()),
-                is_inline: declared.is_some_and(Ty::is_cell),
+                is_inline: declared.is_some_and(Ty::is_cell) && !self.is_member(),
             });
             offset += size;
         }
@@ -204,7 +208,7 @@ impl Ty {
                 vec![Scalar::Any]
             }
             Ty::Adt(adt, _) if adt.is_enum() => vec![Scalar::Tag(adt.variants()?.len())],
-            Ty::Adt(adt, _) if adt.annotations()?.region.is_some() => {
+            Ty::Adt(adt, _) if adt.annotations()?.region.is_some() || self.is_member() => {
                 let ghost = |(_, ty): (String, Ty)| if ty == Ty::Bool { Scalar::Bool } else { Scalar::Any };
                 std::iter::once(Scalar::Any).chain(self.ghosts()?.into_iter().map(ghost)).collect()
             }
@@ -221,12 +225,27 @@ impl Ty {
     /// The ghost fields of a region, which follow its header.
     pub fn ghosts(&self) -> Result<Vec<(String, Ty)>> {
         let (Some(adt), Some(region)) = (self.adt(), self.region()) else { return Ok(Vec::new()) };
-        let ghost = |(name, written, _): &(syn::Ident, syn::Type, syn::Expr)| match adt.scope()?.ty(written)? {
-            Ty::Bool => Ok((name.to_string(), Ty::Bool)),
+        let ghost = |(name, written, _): &(syn::Ident, syn::Type, _)| match adt.scope()?.ty(written)? {
             Ty::Int(_) => Ok((name.to_string(), Ty::Math)),
-            _ => Err(Code::Region.at(name.span(), "a ghost field must be an integer or a `bool`")),
+            ty if ty.borrows()
+                || ty.is_fraction()
+                || ty.owns(&|part| part.inside("Box").is_some() || part.region().is_some()) =>
+            {
+                Err(Code::Region
+                    .at(name.span(), "a ghost field cannot be a fraction, or hold a reference, a box or a region"))
+            }
+            ty => Ok((name.to_string(), ty.substitute(&self.substitution()))),
         };
         region.ghosts.iter().map(ghost).collect()
+    }
+
+    /// The ghost fields that are totals of contributions.
+    pub fn contributions(&self) -> Result<Vec<(String, Ty)>> {
+        let (Some(adt), Some(region)) = (self.adt(), self.region()) else { return Ok(Vec::new()) };
+        let totals = region.ghosts.iter().filter(|(name, ..)| region.contributions.contains(name));
+        totals
+            .map(|(name, ty, _)| Ok((name.to_string(), adt.scope()?.ty(ty)?.substitute(&self.substitution()))))
+            .collect()
     }
 
     /// Whether the test holds of the type, or of a part of what its values own or borrow.

@@ -1,11 +1,13 @@
 //! Rust's types as the checker sees them.
 
 mod declare;
+mod ghost;
 mod layout;
 mod traits;
 mod views;
 
 pub use declare::{Bound, Generics, Header, Scope, Signature, Variant};
+pub use ghost::{collection_named, paired, unpaired};
 pub use layout::{Member, Scalar};
 pub use traits::{Instance, impls_near, impls_read, inherent_impls, model_item, model_trait};
 pub use views::declared_name;

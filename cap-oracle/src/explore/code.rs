@@ -120,6 +120,7 @@ impl<'a> Compiler<'a> {
             | StmtKind::Dissolve { .. }
             | StmtKind::Fold(..)
             | StmtKind::Unfold(..)
+            | StmtKind::Visit(_)
             | StmtKind::Lend(_)
             | StmtKind::Alive { .. } => return Ok(()),
             StmtKind::If(condition, then, otherwise) => return self.branch(condition, then, otherwise, span),

@@ -1,7 +1,7 @@
 //! Claims: assertions whose variables have been replaced by terms.
 
 use super::Scope;
-use crate::engine::state::{GuardKey, Key};
+use crate::engine::state::{GuardKey, Key, Monoid, whole_share};
 use crate::lang::{Amount, Assertion, Atom, Guard, Label, Ownership, Sort, Span};
 use crate::term::Term;
 use std::rc::Rc;
@@ -33,6 +33,11 @@ pub(in crate::engine) enum Leaf<'p> {
         scope: Option<Term>,
     },
     Content {
+        address: Term,
+        value: Term,
+    },
+    /// A frozen cell of a member that goes into its family.
+    Kept {
         address: Term,
         value: Term,
     },
@@ -167,6 +172,19 @@ impl<'p> Claim<'p> {
         })
     }
 
+    /// The claim with each leaf replaced.
+    pub fn map(&self, replace: &impl Fn(&Leaf<'p>) -> Leaf<'p>) -> Rc<Self> {
+        let each = |parts: &[Rc<Self>]| parts.iter().map(|part| part.map(replace)).collect();
+        Rc::new(match self {
+            Claim::Leaf(leaf, label) => Claim::Leaf(replace(leaf), label),
+            Claim::Star(parts) => Claim::Star(each(parts)),
+            Claim::Or(cases) => Claim::Or(each(cases)),
+            Claim::If(test, then, otherwise) => Claim::If(*test, then.map(replace), otherwise.map(replace)),
+            Claim::Exists(symbols, body) => Claim::Exists(symbols.clone(), body.map(replace)),
+            Claim::Borrowed(body) => Claim::Borrowed(body.map(replace)),
+        })
+    }
+
     /// The claim less the leaves that pass the test, which is told the existential symbols around each.
     pub fn without(self: &Rc<Self>, bound: &mut Vec<Term>, test: &impl Fn(&Leaf<'p>, &[Term]) -> bool) -> Rc<Self> {
         let mut each = |parts: &[Rc<Self>]| parts.iter().map(|part| part.without(bound, test)).collect();
@@ -223,7 +241,9 @@ impl<'p> Leaf<'p> {
             Leaf::Fact(term, _) | Leaf::Block(term) => visit(term),
             Leaf::Chunk { inputs, outputs, .. } => inputs.iter_mut().chain(outputs).for_each(visit),
             Leaf::Frozen { address, value, scope } => [address, value].into_iter().chain(scope).for_each(visit),
-            Leaf::Content { address, value } => [address, value].into_iter().for_each(visit),
+            Leaf::Content { address, value } | Leaf::Kept { address, value } => {
+                [address, value].into_iter().for_each(visit)
+            }
             Leaf::Region { id, args, state, .. } => {
                 [id].into_iter().chain(args).chain(state.iter_mut().flatten()).for_each(visit)
             }
@@ -264,6 +284,13 @@ impl<'p> Scope<'p> {
                 Amount::Index(index) => Term::INDEX.equals(self.eval(index)),
                 Amount::Indices(name, condition) => self.set(name, condition),
                 Amount::Count(count) => self.eval(count),
+                Amount::View { monoid, share, value } => {
+                    let (share, value) = (self.eval(share), self.eval(value));
+                    let view = Term::view(share, value);
+                    let is_valid = Monoid::numbered(*monoid).is_valid(value);
+                    proper = Term::all([proper, key.is_some(view), share.at_most(whole_share()), is_valid]);
+                    view
+                }
                 Amount::Permission(permission) => {
                     let (amount, defined) = self.eval_partial(permission);
                     proper = Term::all([proper, defined, key.is_some(amount)]);
@@ -315,6 +342,9 @@ impl<'p> Scope<'p> {
             }
             Atom::Predicate { name, args } => {
                 Leaf::Chunk { key: Key::Predicate(name), inputs: self.eval_all(args), outputs: Vec::new() }
+            }
+            Atom::Family { predicate, collection } => {
+                Leaf::Chunk { key: Key::Family(predicate), inputs: Vec::new(), outputs: vec![self.eval(collection)] }
             }
             Atom::Thread { handle, function, args } => Leaf::Chunk {
                 key: Key::Thread(function),

@@ -5,7 +5,7 @@
 
 use super::{Appetite, Claim, Leaf, Role, resolve};
 use crate::engine::Engine;
-use crate::engine::state::{Chunk, GuardKey, Heap, Key, State};
+use crate::engine::state::{Chunk, GuardKey, Heap, Hold, Key, State};
 use crate::engine::weak::Debt;
 use crate::lang::{GuardKind, Label};
 use crate::solver::Facts;
@@ -374,6 +374,10 @@ fn candidates(attempt: &Attempt, leaf: &Leaf, appetite: Appetite) -> (Vec<Term>,
     let heap = &attempt.state.heap;
     let held = |key| heap.chunks.iter().filter(|chunk| chunk.key == key).map(|chunk| chunk.inputs.to_vec()).collect();
     let (wanted, mut values): (_, Vec<Vec<Term>>) = match *leaf {
+        Leaf::Chunk { key: key @ Key::Family(_), ref outputs, .. } => {
+            let families = heap.chunks.iter().filter(|chunk| chunk.key == key);
+            (outputs.clone(), families.map(|chunk| chunk.outputs.to_vec()).collect())
+        }
         Leaf::Chunk { key, ref inputs, .. } => (inputs.clone(), held(key)),
         Leaf::Frozen { address, .. } | Leaf::Content { address, .. } if !attempt.is_fixed(address) => {
             (vec![address], held(Key::Cell))
@@ -387,6 +391,16 @@ fn candidates(attempt: &Attempt, leaf: &Leaf, appetite: Appetite) -> (Vec<Term>,
             let half = all.mul(Term::fraction(1, 2));
             let order = if appetite == Appetite::All { [all, half] } else { [half, all] };
             (vec![amount], order.map(|amount| vec![amount]).into())
+        }
+        Leaf::Guard { id, key: key @ GuardKey { kind: GuardKind::Contribution(_), .. }, amount } => {
+            let ([all, part], empty) =
+                (heap.guards.purse(id, Hold::Owned).amount(key).view_parts(), key.none().view_parts()[1]);
+            let half = all.mul(Term::fraction(1, 2));
+            let mut views = vec![vec![all, part], vec![half, part], vec![half, empty]];
+            if appetite == Appetite::Part {
+                views.reverse();
+            }
+            (amount.view_parts().into(), views)
         }
         _ => (Vec::new(), Vec::new()),
     };
@@ -403,6 +417,8 @@ fn candidates(attempt: &Attempt, leaf: &Leaf, appetite: Appetite) -> (Vec<Term>,
 fn phase_of(claim: &Claim) -> Phase {
     match claim {
         Claim::Leaf(Leaf::Region { .. }, _) => Phase::Regions,
+        // What one family gives up, another may take.
+        Claim::Leaf(Leaf::Chunk { key: Key::Family(_), outputs, .. }, _) if !outputs[0].reads_field() => Phase::Regions,
         Claim::Leaf(Leaf::Guard { .. }, _) => Phase::Rest,
         Claim::Leaf(leaf, _) if leaf.terms().into_iter().any(Term::reads_field) => Phase::Rest,
         Claim::If(condition, ..) if condition.reads_field() => Phase::Rest,

@@ -1,7 +1,7 @@
 //! Expressions as terms.
 
 use crate::engine::state::{Known, read_field};
-use crate::lang::{BinaryOp, Expr, FieldRead, Program, Quantifier, Sort, Time, UnaryOp, Var};
+use crate::lang::{BinaryOp, Builtin, Expr, FieldRead, Program, Quantifier, Sort, Time, UnaryOp, Var};
 use crate::term::{FastMap, FieldKey, Term};
 use std::rc::Rc;
 
@@ -127,7 +127,10 @@ impl<'p> Scope<'p> {
             Expr::Apply(name, args) if name == Expr::LAP && args.len() == 2 => {
                 self.eval(&args[0]).lap(self.eval(&args[1]))
             }
-            Expr::Apply(name, args) => Term::apply(&format!("user {name} {}", args.len()), self.eval_all(args)),
+            Expr::Apply(name, args) => match Builtin::named(name) {
+                Some(function) => Term::builtin(function, &self.eval_all(args)).to_cell(),
+                None => Term::apply(&format!("user {name} {}", args.len()), self.eval_all(args)),
+            },
             Expr::Field(read) => self.field(read),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{Attempt, Claim, Leaf, Role, Task, Want};
 use crate::engine::Engine;
-use crate::engine::state::{Chunk, Found, GuardKey, Hold, Holding, Key, Known, Purse, Tenure};
+use crate::engine::state::{Chunk, Found, GuardKey, Hold, Holding, Key, Known, Purse, Tenure, whole_share};
 use crate::lang::{FieldKind, Label, Layout, RegionForm, Sort};
 use crate::term::Term;
 
@@ -11,7 +11,7 @@ const MOST_NESTED_CREATIONS: u32 = 4;
 
 impl<'p> Attempt<'p> {
     /// Asks that a pattern has this value.
-    fn unify(&mut self, task: &Task<'p>, pattern: Term, value: Term, role: Role, label: &'p Label) {
+    pub(super) fn unify(&mut self, task: &Task<'p>, pattern: Term, value: Term, role: Role, label: &'p Label) {
         if self.unknown.contains(&pattern) && self.is_fixed(value) {
             self.bind(pattern, value);
         } else if pattern != value {
@@ -19,14 +19,14 @@ impl<'p> Attempt<'p> {
         }
     }
 
-    fn need_found(&mut self, task: &Task<'p>, found: &Found, want: Want<'p>, label: &'p Label) {
+    pub(super) fn need_found(&mut self, task: &Task<'p>, found: &Found, want: Want<'p>, label: &'p Label) {
         self.need(task, found.present, want, label);
         for (debt, paid) in found.debts(&self.state.heap) {
             self.need(task, paid, Want::Acquired(debt), label);
         }
     }
 
-    fn record(&mut self, task: &Task<'p>, chunks: Vec<Chunk<'p>>, label: &'p Label) {
+    pub(super) fn record(&mut self, task: &Task<'p>, chunks: Vec<Chunk<'p>>, label: &'p Label) {
         match task.region {
             Some(_) if !task.trial => self.moved.given.extend(chunks.into_iter().map(|chunk| (chunk, label))),
             _ => self.moved.taken.chunks.extend(chunks),
@@ -65,6 +65,12 @@ impl<'p> Engine<'p> {
                     let seen = self.is_seen(&whole, unresolved.substitute(&attempt.values), &formed);
                     attempt.need(task, attempt.current(seen), Want::Seen, label);
                 }
+            }
+            Leaf::Chunk { key: Key::Family(name), outputs, .. } if !task.borrowed => {
+                return self.take_family(attempt, task, (name, outputs[0]), label);
+            }
+            Leaf::Kept { address, value } if fixed(&[address]) => {
+                self.take_kept(attempt, task, [address, value], label)
             }
             Leaf::Chunk { key, inputs, outputs } if fixed(&inputs) => match task.borrowed {
                 true => self.show_chunk(attempt, task, (key, &inputs), &outputs, label),
@@ -380,7 +386,12 @@ impl<'p> Engine<'p> {
             attempt.state.heap.guards.0.iter().map(|held| held.key.is_some(held.amount).implies(held.id.differs(id)));
         attempt.learn(new.implies(Term::all(regions.chain(guards))));
         let known = Known { region, id, args: args[..].into(), state: fields.into(), when: task.when };
-        for (key, amount) in Purse::minted(&self.program.regions[region].guards).0 {
+        let mut minted = Purse::minted(&self.program.regions[region].guards);
+        for one in self.contributions(region) {
+            minted.set(one.key, Term::view(whole_share(), fields[one.field]));
+            attempt.need(task, one.monoid.is_valid(fields[one.field]), Want::Region, label);
+        }
+        for (key, amount) in minted.0 {
             attempt.state.heap.guards.add(id, key, key.only_if(task.when, amount), Hold::Owned);
         }
         for (&pattern, &field) in state.iter().flatten().zip(fields) {
@@ -444,7 +455,7 @@ fn take_block<'p>(attempt: &mut Attempt<'p>, task: &Task<'p>, addresses: Term, l
     heap.blank = heap.blank.and(addresses.not());
     heap.restrict(|chunk| match chunk.key {
         Key::Cell => addresses.substitute(&[(Term::INDEX, chunk.inputs[0])]).not(),
-        Key::Predicate(_) | Key::Thread(_) => Term::TRUE,
+        Key::Predicate(_) | Key::Family(_) | Key::Thread(_) => Term::TRUE,
     });
     attempt.need(task, Term::forall(&[Term::INDEX], addresses.implies(held)), Want::Chunk(Key::Cell, None), label);
     if task.region.is_none() || task.trial {

@@ -5,6 +5,7 @@ mod consume;
 mod cover;
 mod establish;
 mod evaluate;
+mod family;
 mod matching;
 mod produce;
 
@@ -14,4 +15,5 @@ pub(super) use consume::{Attempt, Moved, Need, Task, Want};
 pub(super) use cover::{Appetite, Cause, Outcome, Remainder};
 pub(super) use establish::Goal;
 pub(super) use evaluate::Scope;
+pub(super) use family::Family;
 pub(super) use produce::{Producing, learn_region, resolve};

@@ -1,6 +1,6 @@
 //! Producing: adding what a claim owns and says to a state.
 
-use super::{Claim, Leaf, Role};
+use super::{Claim, Family, Leaf, Role};
 use crate::engine::Engine;
 use crate::engine::state::{Chunk, GuardKey, Hold, Key, Known, State, Tenure, read_field};
 use crate::lang::Sort;
@@ -37,6 +37,17 @@ impl<'p> Engine<'p> {
         self.produce_each(state, &[(claim.clone(), when)], from);
     }
 
+    /// Produces some of what a region holds. A family that lends cells is marked as bound to that region.
+    pub(in crate::engine) fn produce_inside(&mut self, state: &mut State<'p>, claim: &Rc<Claim<'p>>, known: &Known) {
+        let first = state.heap.chunks.len();
+        self.produce(state, claim, known.when, Producing::Inside);
+        for chunk in state.heap.chunks.iter_mut().skip(first) {
+            if matches!(chunk.key, Key::Family(name) if Family::named(self.program, name).lends()) {
+                chunk.tenure = Tenure::Frozen(Some(known.id));
+            }
+        }
+    }
+
     pub(in crate::engine) fn produce_each(
         &mut self,
         state: &mut State<'p>,
@@ -45,7 +56,7 @@ impl<'p> Engine<'p> {
     ) {
         let mut level: Vec<_> =
             claims.iter().cloned().map(|(claim, when)| Pending { claim, when, borrowed: false }).collect();
-        let mut last = Vec::new();
+        let (mut last, mut named) = (Vec::new(), Vec::new());
         let (mut cells, mut guards) = (false, false);
         // Regions come first at each level of conditions, since all else may read their fields.
         while !level.is_empty() {
@@ -68,6 +79,8 @@ impl<'p> Engine<'p> {
                             self.journal.name(inputs[0], label);
                         } else if let Leaf::Frozen { address, .. } = leaf {
                             self.journal.name(address, label);
+                        } else if let Leaf::Region { id, .. } = leaf {
+                            named.push(id);
                         }
                         guards |= matches!(leaf, Leaf::Guard { .. } | Leaf::Region { .. });
                         cells |= !matches!(leaf, Leaf::Guard { .. } | Leaf::Region { .. });
@@ -87,7 +100,9 @@ impl<'p> Engine<'p> {
             self.assume_guards_declared(state);
         }
         if matches!(from, Producing::Contract(_) | Producing::Invariant) && !last.is_empty() {
-            self.lend_cells(state);
+            self.lend_cells(state, |_| true);
+        } else if from == Producing::Inside && last.iter().any(|(leaf, _)| matches!(leaf, Leaf::Content { .. })) {
+            self.lend_cells(state, |known| named.contains(&known.id));
         }
         for (leaf, when) in last {
             self.produce_leaf(state, leaf, when, Hold::Owned, from);
@@ -126,10 +141,12 @@ impl<'p> Engine<'p> {
             }
             Leaf::Content { address, value } => {
                 let (address, value) = (resolve(&state.regions, address), resolve(&state.regions, value));
-                let found =
-                    state.heap.find(&mut self.solver, &state.facts, (Key::Cell, &[address]), when, |_| Term::TRUE);
+                // Of another instant, only what shows without the solver is worth knowing.
+                let will_do = |chunk: &Chunk| Term::bool(from != Producing::History || chunk.inputs[0] == address);
+                let found = state.heap.find(&mut self.solver, &state.facts, (Key::Cell, &[address]), when, will_do);
                 state.assume(when.and(found.present).implies(value.equals(found.value(&state.heap))));
             }
+            Leaf::Kept { .. } => unreachable!("it is only ever consumed"),
             Leaf::Block(addresses) => {
                 let addresses = when.and(addresses);
                 let taken = state.heap.blank.or(Term::INDEX.at_most_zero());

@@ -3,7 +3,7 @@
 use super::{Jump, Paths};
 use crate::Code;
 use crate::engine::report::Blame;
-use crate::engine::state::{Chunk, Found, Key, State, Touch};
+use crate::engine::state::{Chunk, Found, Key, Known, State, Touch};
 use crate::engine::{Engine, Proof};
 use crate::lang::{Access, Expr, Operation, Order, Sort, Span, Stmt, Update};
 use crate::term::Term;
@@ -16,7 +16,7 @@ pub(super) struct Modification {
 }
 
 impl<'p> Engine<'p> {
-    pub(super) fn access(&mut self, state: State<'p>, access: &'p Access, span: Span) -> Proof<Paths<'p>> {
+    pub(super) fn access(&mut self, mut state: State<'p>, access: &'p Access, span: Span) -> Proof<Paths<'p>> {
         let (address, through) = (self.eval(&state, &access.address), self.eval(&state, &access.through));
         self.require_alive(&state, through, &access.what, span)?;
         if access.order == Order::Plain || state.heap.has_cell(address, |_| true) == Term::TRUE && state.open.is_empty()
@@ -24,6 +24,14 @@ impl<'p> Engine<'p> {
             return self
                 .held_access(state, access, address, span)
                 .map(|paths| paths.into_iter().map(|path| path.0).collect());
+        }
+        let is_field = |known: &Known| address.sub(known.id).as_int().is_some();
+        if state.regions.iter().any(|known| self.types[known.region].has_family) && !state.regions.iter().any(is_field)
+        {
+            self.settle(&mut state);
+            if let Some(member) = self.member_at(&state, address) {
+                return self.member_access(state, member, access, span);
+            }
         }
         let (mut paths, rest) = self.placed_access(state, access, address, span)?;
         let Some(mut state) = rest else { return Ok(paths) };

@@ -85,7 +85,7 @@ impl<'p> Template<'p> {
         template
     }
 
-    fn guess_frame(&mut self, engine: &Engine<'p>, counters: &[Term]) {
+    fn guess_frame(&mut self, engine: &mut Engine<'p>, counters: &[Term]) {
         for chunk in &self.entry.heap.chunks {
             let outputs = like(&chunk.outputs);
             self.facts.extend(
@@ -95,8 +95,11 @@ impl<'p> Template<'p> {
         }
         for known in &self.entry.regions {
             let state = known.fresh_state();
-            let mut facts = engine.candidates(known, &state, &Ours::of(&self.entry.heap.guards, known.id, false));
-            for &field in state.iter().filter(|field| field.sort() == Sort::Int) {
+            let mut facts = vec![engine.growth(known, &state)];
+            facts.extend(engine.candidates(known, &state, &Ours::of(&self.entry.heap.guards, known.id, false)));
+            let is_number =
+                |(at, field): &(usize, &Term)| field.sort() == Sort::Int && !engine.is_collection(known.region, *at);
+            for (_, &field) in state.iter().enumerate().filter(is_number) {
                 facts.extend(counters.iter().flat_map(|&local| [local.at_most(field), field.at_most(local)]));
             }
             self.facts.extend(facts.into_iter().map(|fact| known.when.implies(fact)));

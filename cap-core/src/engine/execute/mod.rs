@@ -6,6 +6,7 @@ mod function;
 mod inference;
 mod loans;
 mod loops;
+mod members;
 mod placed_access;
 mod progress;
 mod threads;
@@ -117,6 +118,9 @@ impl<'p> Engine<'p> {
             StmtKind::Fold(name, args) => self.run_each(paths, |engine, state| engine.fold(state, name, args, span)),
             StmtKind::Unfold(name, args) => {
                 self.run_each(paths, |engine, state| engine.unfold(state, name, args, span))
+            }
+            StmtKind::Visit(key) => {
+                self.update_each(paths, |engine, state| engine.visit(state, engine.eval(state, key)))
             }
             StmtKind::Lend(lend) => self.run_each(paths, |engine, state| {
                 let number = engine.new_loan();

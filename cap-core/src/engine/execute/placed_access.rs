@@ -50,13 +50,7 @@ impl<'p> Engine<'p> {
             (cases, rest) = self.split_by_region(state, |known| known.is(region, address.offset(-i128::from(offset))));
             for (mut state, known) in cases {
                 keep_promises(access, uses, span)?;
-                if state.accessed {
-                    let message = "an atomic block may hold one access to a region's field, and this is a second";
-                    self.require(&state, Term::FALSE, &Blame::new(Code::Atomicity, span, message))?;
-                }
-                state.accessed = self.activation.in_atomic_block;
-                let through = self.eval(&state, &access.through);
-                self.enter(&mut state, &known, through, span)?;
+                self.start_access(&mut state, &known, access, span)?;
                 paths.extend(self.field_access(state, Site { known: &known, field, span }, access)?);
             }
         }
@@ -89,7 +83,23 @@ impl<'p> Engine<'p> {
         Ok(self.after_step(paths))
     }
 
-    fn after_step(&self, mut paths: Paths<'p>) -> Paths<'p> {
+    pub(super) fn start_access(
+        &mut self,
+        state: &mut State<'p>,
+        known: &Known,
+        access: &'p Access,
+        span: Span,
+    ) -> Proof<()> {
+        if state.accessed {
+            let message = "an atomic block may hold one access to a region's field, and this is a second";
+            self.require(state, Term::FALSE, &Blame::new(Code::Atomicity, span, message))?;
+        }
+        state.accessed = self.activation.in_atomic_block;
+        let through = self.eval(state, &access.through);
+        self.enter(state, known, through, span)
+    }
+
+    pub(super) fn after_step(&self, mut paths: Paths<'p>) -> Paths<'p> {
         paths.iter_mut().for_each(|state| state.settled = self.activation.in_atomic_block);
         paths
     }

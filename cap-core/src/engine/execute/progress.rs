@@ -55,6 +55,25 @@ impl<'p> Engine<'p> {
         self.note_step(state, before, changed, span)
     }
 
+    /// Records an internal action. Unless it changes what the step describes or gives up a guard, any thread could have
+    /// taken it, and callers allow for that.
+    pub(in crate::engine) fn note_internal(
+        &mut self,
+        state: &mut State<'p>,
+        before: &State<'p>,
+        span: Span,
+    ) -> Proof<()> {
+        let Some(progress) = &self.activation.progress else { return Ok(()) };
+        let fields =
+            progress.reads.iter().map(|&read| value(&before.regions, read).equals(value(&state.regions, read)));
+        let guards =
+            before.heap.guards.0.iter().map(|held| {
+                held.key.contains(state.heap.guards.purse(held.id, held.hold).amount(held.key), held.amount)
+            });
+        let changed = self.solver.decide(&state.facts, Term::all(fields.chain(guards)).not());
+        self.note_step(state, &before.regions, changed, span)
+    }
+
     /// Records an access that changed nothing.
     pub(in crate::engine) fn note_look(&mut self, state: &mut State<'p>, span: Span) -> Proof<()> {
         let regions = state.regions.clone();

@@ -35,6 +35,7 @@ impl<'p> Engine<'p> {
                     format!("the shares of `{name}` that are not out")
                 }
                 GuardKind::Counting | GuardKind::Fraction | GuardKind::Permission => format!("a share of `{name}`"),
+                GuardKind::Contribution(_) => format!("its part of `{name}`"),
             };
             named.push((if holding.hold == Hold::Owned { phrase } else { format!("{phrase} (borrowed)") }, is_some));
         }
@@ -63,6 +64,7 @@ impl<'p> Engine<'p> {
             Key::Cell if state.regions.iter().any(|known| known.id == chunk.inputs[0]) => None,
             Key::Cell => label.map(|label| clause_of(&label.text).into()),
             Key::Predicate(name) => Some(format!("`{}(..)`", bare(name))),
+            Key::Family(_) => Some("a family of resources".into()),
             Key::Thread(_) => Some("the right to join a thread".into()),
         }
     }

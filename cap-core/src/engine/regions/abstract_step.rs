@@ -4,9 +4,7 @@
 
 use super::Shape;
 use crate::Code;
-use crate::engine::assertions::{
-    Appetite, Attempt, Cause, Claim, Goal, Outcome, Producing, Remainder, Role, Task, Want,
-};
+use crate::engine::assertions::{Appetite, Attempt, Cause, Claim, Goal, Outcome, Remainder, Role, Task, Want};
 use crate::engine::report::Blame;
 use crate::engine::state::{Chunk, GuardKey, Hold, Key, Known, Opened, State, Tenure};
 use crate::engine::{Engine, Proof};
@@ -29,7 +27,8 @@ impl<'p> Engine<'p> {
         let when = Term::all([known.when, again.not(), self.is_in_reach(&state.heap, known)]);
         let known = Known { when: self.solver.decide(&state.facts, when), ..known.clone() };
         let before: Vec<_> = state.regions.iter().map(|known| known.id).collect();
-        self.produce(state, &self.contents(&known), known.when, Producing::Inside);
+        self.produce_inside(state, &self.contents(&known), &known);
+        self.assume_totals(state, &known);
         let children = state.regions.iter().map(|known| known.id).filter(|id| !before.contains(id)).collect();
         state.open.push(Opened { known, children });
         if state.regions.len() > 1 {
@@ -269,7 +268,8 @@ impl<'p> Engine<'p> {
     /// Closes the open regions as they were, keeping only what can be copied out of them.
     pub(in crate::engine) fn close_unchanged(&mut self, opened: State<'p>, before: &State<'p>) -> State<'p> {
         let mut state = State { heap: before.heap.clone(), open: Vec::new(), ..opened.clone() };
-        let frozen = |chunk: &&Chunk| chunk.inside && matches!(chunk.tenure, Tenure::Frozen(_));
+        let frozen =
+            |chunk: &&Chunk| chunk.inside && chunk.key == Key::Cell && matches!(chunk.tenure, Tenure::Frozen(_));
         for chunk in opened.heap.chunks.iter().filter(frozen) {
             let usable = |held: &Chunk| held.tenure == chunk.tenure && held.debts.is_empty();
             let lacking = state.heap.has_cell(chunk.inputs[0], usable).not();

@@ -40,6 +40,7 @@ impl<'p> Engine<'p> {
         self.require_framed(&state, &contents, &subject, declaration.span)?;
         // Its own state does not change while the region is closed, but what it says of others must last.
         self.require_stable(&state, &contents, Some(&known), &subject, declaration.span)?;
+        self.prove_contributions(&state, &known)?;
         self.prove_knowledge(&state, &known)
     }
 
@@ -76,6 +77,7 @@ impl<'p> Engine<'p> {
         }
         let blame =
             Blame::new(Code::Unstable, span, format!("{subject} speaks of a cell that another thread may write"));
+        let state = &State { facts: state.facts.with(state.heap.names_agree()), ..state.clone() };
         let mut attempt = Goal::new(claim.clone(), blame.clone()).attempt(state, false);
         attempt.checks_seen = false;
         match self.cover(&state.facts, vec![attempt], Appetite::All)?.1 {

@@ -35,6 +35,7 @@ impl<'p> Engine<'p> {
         let mut results = Vec::new();
         for (mut state, known) in cases {
             let known = Known { id, ..known };
+            self.assume_totals(&mut state, &known);
             self.produce(&mut state, &self.interpretation(&known), Term::TRUE, Producing::Inside);
             if self.layout(region).is_some() {
                 recall(&mut state, self.placed_cells(&known), &known);

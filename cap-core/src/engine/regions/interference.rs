@@ -8,7 +8,7 @@ use crate::engine::Engine;
 use crate::engine::assertions::{Leaf, Producing, learn_region};
 use crate::engine::state::{GuardKey, Known, Purse, State};
 use crate::lang::{GuardKind, Sort};
-use crate::solver::Facts;
+use crate::solver::{Facts, Solver};
 use crate::term::Term;
 
 /// Only the latest of the user's facts, and so many undecided guards, give candidates.
@@ -54,9 +54,13 @@ impl<'p> Engine<'p> {
         let actions: Vec<_> = declaration.actions.iter().collect();
         let facts = state.facts.with(known.when);
         let (next, later) = (known.fresh_state(), known.fresh_state());
+        let generic = self.types[known.region].generic.state.clone();
+        if self.has_collection(known.region) {
+            let preserved = self.lasting(known, ours);
+            return self.state_that_preserves(state, known, ours, preserved);
+        }
         let first = self.foreign_step(known, &next, &actions, ours);
         let moves = first.and(Term::all_equal(&known.state, &next).not());
-        let generic = self.types[known.region].generic.state.clone();
         if !self.solver.allows(&facts, moves) {
             self.supersede(state, known, ours, &Term::all_equal(&known.state, &generic));
             return known.state.to_vec();
@@ -80,6 +84,18 @@ impl<'p> Engine<'p> {
                 Term::all(kept)
             }
         };
+        self.state_that_preserves(state, known, ours, preserved)
+    }
+
+    /// A later state of the region. `preserved` says of the generic state how it relates to the present one.
+    fn state_that_preserves(
+        &mut self,
+        state: &mut State<'p>,
+        known: &Known,
+        ours: &Ours<'p>,
+        preserved: Term,
+    ) -> Vec<Term> {
+        let generic = self.types[known.region].generic.state.clone();
         self.supersede(state, known, ours, &preserved);
         let is_fixed = |at: usize| preserved.conjuncts().contains(&known.state[at].equals(generic[at]));
         let later: Vec<_> = known
@@ -119,17 +135,7 @@ impl<'p> Engine<'p> {
         after: &[Term],
         step: Term,
     ) -> Vec<Term> {
-        let stepped = facts.with(step);
-        let broken = Term::substitute_each(&candidates, &pairs(before, after)).into_iter().map(Term::not);
-        let mut kept: Vec<_> = candidates.into_iter().zip(broken).collect();
-        loop {
-            let (assumed, broken): (Vec<_>, Vec<_>) = kept.iter().copied().unzip();
-            let Some(lost) = self.solver.some_of(&stepped.with(Term::all(assumed.clone())), &broken) else {
-                return assumed;
-            };
-            let mut lost = lost.into_iter();
-            kept.retain(|_| lost.next() == Some(false));
-        }
+        inductive_part(&mut self.solver, &facts.with(step), candidates, &pairs(before, after))
     }
 
     /// Drops the facts that follow from how each field by itself may change. They would slow every later query.
@@ -145,6 +151,11 @@ impl<'p> Engine<'p> {
     /// Facts that may relate the region's present state to a `later` one. All hold if nothing changes.
     pub(in crate::engine) fn candidates(&self, known: &Known, later: &[Term], ours: &Ours<'p>) -> Vec<Term> {
         let mut candidates = trends(&known.state, later);
+        for at in (0..later.len()).filter(|&at| self.is_collection(known.region, at)) {
+            candidates.retain(|&trend| {
+                ![known.state[at].at_most(later[at]), later[at].at_most(known.state[at])].contains(&trend)
+            });
+        }
         let generic = &self.types[known.region].generic;
         let conditions = self.conditions(known.region, ours);
         let now = Term::substitute_each(&conditions, &generic.renamed_to(known));
@@ -181,6 +192,7 @@ impl<'p> Engine<'p> {
         for hint in hints {
             conditions.push(hint);
             let differences = hint.atoms_with(&info.generic.state).into_iter().filter_map(Term::compared);
+            let differences = differences.filter(|_| !hint.has_builtin());
             conditions
                 .extend(differences.flat_map(|gap| [gap.is_zero(), gap.at_most_zero(), gap.neg().at_most_zero()]));
         }
@@ -192,6 +204,7 @@ impl<'p> Engine<'p> {
 
     /// Learns what follows from the closed regions owning their interpretations beside what is held.
     pub(in crate::engine) fn peek(&mut self, state: &mut State<'p>) {
+        state.regions.clone().iter().for_each(|known| self.assume_totals(state, known));
         // Weak regions share no timeline with the others, so each is looked at alone.
         let (weak, sequential): (Vec<_>, Vec<_>) =
             state.regions.iter().cloned().partition(|known| self.is_weak(known.region));
@@ -211,6 +224,25 @@ impl<'p> Engine<'p> {
     }
 }
 
+/// The largest subset of the candidates that still holds with the `stepped` values, if it held before.
+pub(super) fn inductive_part(
+    solver: &mut Solver,
+    facts: &Facts,
+    candidates: Vec<Term>,
+    stepped: &[(Term, Term)],
+) -> Vec<Term> {
+    let broken = Term::substitute_each(&candidates, stepped).into_iter().map(Term::not);
+    let mut kept: Vec<_> = candidates.into_iter().zip(broken).collect();
+    loop {
+        let (assumed, broken): (Vec<_>, Vec<_>) = kept.iter().copied().unzip();
+        let Some(lost) = solver.some_of(&facts.with(Term::all(assumed.clone())), &broken) else {
+            return assumed;
+        };
+        let mut lost = lost.into_iter();
+        kept.retain(|_| lost.next() == Some(false));
+    }
+}
+
 pub(in crate::engine) fn pairs(from: &[Term], to: &[Term]) -> Vec<(Term, Term)> {
     from.iter().copied().zip(to.iter().copied()).collect()
 }
@@ -218,6 +250,7 @@ pub(in crate::engine) fn pairs(from: &[Term], to: &[Term]) -> Vec<(Term, Term)> 
 /// Nothing follows for the thread from such a leaf, yet each may be an alias of all the others.
 fn is_of_unnamed_region(leaf: &Leaf, existential: &[Term]) -> bool {
     matches!(leaf, Leaf::Region { id, .. } | Leaf::Guard { id, .. } if existential.contains(id))
+        || matches!(leaf, Leaf::Content { address, .. } if address.mentions(existential))
 }
 
 /// That a field stays as it is, or moves one way only.

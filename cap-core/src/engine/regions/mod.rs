@@ -1,8 +1,10 @@
 //! Shared regions: what they own, how other threads change them, and how this thread does.
 
 mod abstract_step;
+mod contribution;
 mod declaration;
 mod dissolve;
+mod growth;
 mod interference;
 mod placed_step;
 mod transition;
@@ -15,7 +17,7 @@ use super::assertions::{Claim, Leaf, Role, Scope};
 use super::state::Known;
 use super::weak::Summary;
 use super::{Engine, Rule};
-use crate::lang::{Atom, AtomicUse, Expr, Field, FieldKind, GuardAlgebra, GuardDecl, Label, Program, RegionType, Sort};
+use crate::lang::{Atom, AtomicUse, Expr, Field, FieldKind, GuardAlgebra, GuardDecl, Program, RegionType, Sort};
 use crate::term::{FastMap, FieldKey, Term};
 use std::rc::Rc;
 
@@ -27,6 +29,8 @@ pub(super) struct TypeInfo {
     /// A region of this type made of symbols that stand for any region's.
     pub generic: Known,
     pub has_sum: bool,
+    pub has_family: bool,
+    growth: Option<growth::Growth>,
     /// Whether its accesses may see stale values.
     pub weak: bool,
     /// Its states, if they are a few constants.
@@ -57,8 +61,9 @@ impl TypeInfo {
             when: Term::TRUE,
         };
         let mut scope = region_scope(program, &generic);
-        let (mut states, mut conditions) = (Vec::new(), Vec::new());
+        let (mut states, mut conditions, mut has_family) = (Vec::new(), Vec::new(), false);
         for case in &declaration.interpretations {
+            case.body.each_atom(&mut |atom, _| has_family |= matches!(atom, Atom::Family { .. }));
             scope.under(&case.vars, |scope| {
                 states
                     .push(case.state.as_ref().map(|state| scope.eval(state)).filter(|state| state.as_int().is_some()));
@@ -66,6 +71,7 @@ impl TypeInfo {
             });
         }
         for action in &declaration.actions {
+            action.views.iter().for_each(|(_, name)| scope.bind(name, Term::fresh(Sort::Int)));
             scope.under(&action.params, |scope| {
                 conditions.push(scope.eval(&action.when));
                 for (name, value) in &action.updates {
@@ -88,6 +94,8 @@ impl TypeInfo {
         TypeInfo {
             generic,
             has_sum: has_sum(&declaration.guards),
+            has_family,
+            growth: None,
             weak: false,
             finite,
             hints,
@@ -109,18 +117,31 @@ pub(crate) fn weak_regions(program: &Program) -> Vec<bool> {
         program.regions.iter().map(|region| region.fields.iter().any(|field| is_weak(&field.kind))).collect();
     loop {
         let names_weak = |region: &RegionType| {
-            let mut found = false;
-            let mut visit = |atom: &Atom, _: &Label| {
-                let mut others = program.regions.iter().zip(&weak).filter(|(_, weak)| **weak).map(|(other, _)| other);
-                found |= match atom {
-                    Atom::Region { region, .. } => others.any(|other| other.name == *region),
-                    Atom::Guard { id, guard } if *id != Expr::var(&region.id) => {
-                        others.any(|other| other.guards.declared().iter().any(|declared| declared.name == guard.name))
+            let (mut found, mut seen) = (false, Vec::new());
+            let mut pending: Vec<_> = region.interpretations.iter().map(|case| (&case.body, true)).collect();
+            while let Some((assertion, is_own)) = pending.pop() {
+                assertion.each_atom(&mut |atom, _| {
+                    let mut others =
+                        program.regions.iter().zip(&weak).filter(|(_, weak)| **weak).map(|(other, _)| other);
+                    match atom {
+                        Atom::Region { region, .. } => found |= others.any(|other| other.name == *region),
+                        Atom::Guard { id, guard } if !is_own || *id != Expr::var(&region.id) => {
+                            found |= others
+                                .any(|other| other.guards.declared().iter().any(|declared| declared.name == guard.name))
+                        }
+                        Atom::Predicate { name, .. } | Atom::Family { predicate: name, .. }
+                            if !seen.contains(&name) =>
+                        {
+                            seen.push(name);
+                            for predicate in program.predicates.iter().filter(|predicate| predicate.name == *name) {
+                                found |= predicate.is_weak;
+                                pending.extend(predicate.body.iter().map(|body| (body, false)));
+                            }
+                        }
+                        _ => {}
                     }
-                    _ => false,
-                };
-            };
-            region.interpretations.iter().for_each(|case| case.body.each_atom(&mut visit));
+                });
+            }
             found
         };
         match (0..weak.len()).find(|&at| !weak[at] && names_weak(&program.regions[at])) {

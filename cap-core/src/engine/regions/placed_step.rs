@@ -1,13 +1,14 @@
 //! A step on a placed region: find the action, then show the interpretation of the new state.
 
 use super::fresh_params;
+use super::transition::Transition;
 use crate::engine::assertions::{Appetite, Attempt, Claim, Leaf, Role, Task};
 use crate::engine::explain::Deed;
 use crate::engine::report::Blame;
-use crate::engine::state::{Hold, Known, State};
+use crate::engine::state::{GuardKey, Hold, Key, Known, State};
 use crate::engine::weak::Step;
 use crate::engine::{Engine, Proof, Rule};
-use crate::lang::{Action, Order, Span};
+use crate::lang::{Action, Collection, Order, Sort, Span};
 use crate::term::Term;
 use crate::{Code, Failure, Note};
 
@@ -15,6 +16,14 @@ use crate::{Code, Failure, Note};
 pub(in crate::engine) enum Change<'p> {
     Write(Write),
     Ghost(&'p Action, Vec<Term>),
+    /// A write to a cell of the member at this key.
+    Member {
+        key: Term,
+        address: Term,
+        old: Term,
+        new: Term,
+        what: &'p str,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +45,8 @@ struct Candidate<'p> {
     applies: Term,
     permitted: Term,
     after: Vec<Option<Term>>,
+    /// The thread's views afterwards.
+    views: Vec<(GuardKey<'p>, Term)>,
 }
 
 impl<'p> Engine<'p> {
@@ -54,6 +65,9 @@ impl<'p> Engine<'p> {
         let mut opened = state.clone();
         self.open(&mut opened, known);
         let mut candidates = self.candidate_actions(&state, known, change);
+        if self.types[known.region].has_family {
+            self.single_out_members(&mut opened, change, &candidates);
+        }
         let mut may_idle = self.require_action(&opened, known, change, &candidates, span)?;
         let weak = self.is_weak(known.region);
         if let Change::Write(write @ Write { is_store: true, .. }) = change
@@ -96,11 +110,17 @@ impl<'p> Engine<'p> {
         let mut results = Vec::new();
         for outcome in outcomes {
             let after = outcome.values_of(&afters[outcome.tag]);
+            let candidate = &candidates[outcome.tag];
+            let views = outcome.values_of(&candidate.views.iter().map(|view| view.1).collect::<Vec<_>>());
             let mut result = outcome.state;
+            for (&(key, _), view) in candidate.views.iter().zip(views) {
+                result.heap.guards.replace(known.id, key, view);
+            }
             result.open.clear();
+            let is_internal = candidate.action.is_internal;
             self.hand_over(
                 &mut result,
-                &Step { before: &state, known, after: &after, change, given: &outcome.moved.given, span },
+                &Step { before: &state, known, after: &after, change, given: &outcome.moved.given, is_internal, span },
             )?;
             if let Change::Write(write) = change {
                 let when = Term::any(result.regions.iter().map(|other| other.is(known.region, known.id)));
@@ -129,6 +149,31 @@ impl<'p> Engine<'p> {
         Ok(results)
     }
 
+    /// Takes out of the open region's families the keys that the step may change, and does a write to a member.
+    fn single_out_members(&mut self, opened: &mut State<'p>, change: &Change<'p>, candidates: &[Candidate<'p>]) {
+        let mut keys = Vec::from_iter(if let Change::Member { key, .. } = *change { Some(key) } else { None });
+        for candidate in candidates {
+            let edits = candidate
+                .after
+                .iter()
+                .flatten()
+                .flat_map(|new| [Collection::Set, Collection::Map].map(|kind| new.edits(kind).1));
+            keys.extend(edits.flatten().filter(|key| !key.mentions(&candidate.chosen)));
+        }
+        keys.sort_unstable();
+        keys.dedup();
+        keys.into_iter().for_each(|key| self.single_out(opened, key, |chunk| chunk.inside));
+        if let Change::Member { address, new, .. } = *change {
+            for cell in
+                opened.heap.chunks.iter_mut().filter(|cell| cell.key == Key::Cell && cell.inside && cell.is_owned())
+            {
+                cell.outputs =
+                    [self.solver.decide(&opened.facts, cell.inputs[0].equals(address)).choose(new, cell.outputs[0])]
+                        .into();
+            }
+        }
+    }
+
     /// Copies out of a region what any thread may have of it.
     pub(in crate::engine) fn glimpse(&mut self, state: State<'p>, known: &Known) -> State<'p> {
         use Leaf;
@@ -149,29 +194,51 @@ impl<'p> Engine<'p> {
     fn candidate_actions(&self, state: &State<'p>, known: &Known, change: &Change<'p>) -> Vec<Candidate<'p>> {
         let algebra = &self.declaration(known).guards;
         let purse = state.heap.guards.visible(known.id, |key, hold| hold == Hold::Owned || key.splits());
+        let owned = state.heap.guards.purse(known.id, Hold::Owned);
         let candidate = |action: &'p Action, given: &[Term]| {
-            let chosen = fresh_params(action).split_off(given.len());
-            let step = self.transition(known, action, &[given, &chosen].concat());
-            let writes = match change {
+            let mut chosen = fresh_params(action).split_off(given.len());
+            let views: Vec<_> =
+                self.viewed(known.region, action).iter().map(|one| (one.key, owned.amount(one.key))).collect();
+            let parts: Vec<_> = views.iter().map(|view| view.1.view_parts()[1]).collect();
+            let mut inputs = [given, &chosen, &parts].concat();
+            let is_write = |step: &Transition<'p>| match *change {
                 Change::Write(write) => {
                     step.after[write.field].map_or(Term::FALSE, |new| new.to_cell().equals(write.value))
                 }
+                Change::Member { address, new, .. } => {
+                    step.writes.map_or(Term::FALSE, |write| Term::all_equal(&write, &[address, new]))
+                }
                 Change::Ghost(..) => Term::TRUE,
             };
+            // With collections about, the solver finds no value for a parameter that no trigger names.
+            while self.solver.relies_on_triggers() && !chosen.is_empty() {
+                let step = self.transition(known, action, &inputs);
+                let shares =
+                    step.by.iter().filter(|by| by.1.sort() == Sort::Fraction).map(|by| by.1.equals(purse.amount(by.0)));
+                let mut equations =
+                    is_write(&step).conjuncts().into_iter().chain(step.enabled.conjuncts()).chain(shares);
+                let Some(solution) = equations.find_map(|part| part.solve_for(&chosen)) else { break };
+                inputs = Term::substitute_each(&inputs, &[solution]);
+                chosen.retain(|&symbol| symbol != solution.0);
+            }
+            let step = self.transition(known, action, &inputs);
+            let applies = step.enabled.and(is_write(&step));
             let mut after = step.after;
             if let Change::Write(write) = change {
                 after[write.field] = Some(write.value.read_as(known.state[write.field].sort()));
             }
-            Candidate {
-                action,
-                chosen,
-                applies: step.enabled.and(writes),
-                permitted: purse.covers(algebra, &step.by),
-                after,
-            }
+            let permitted =
+                purse.covers(algebra, &step.by).and(Term::all(views.iter().map(|view| view.0.is_some(view.1))));
+            let views = views.into_iter().zip(self.contributed(known, action, &inputs));
+            let views = views.map(|((key, view), part)| (key, Term::view(view.view_parts()[0], part))).collect();
+            Candidate { action, chosen, applies, permitted, after, views }
         };
         match change {
             Change::Ghost(action, args) => vec![candidate(action, args)],
+            Change::Member { .. } => {
+                let writers = self.declaration(known).actions.iter().filter(|action| action.writes.is_some());
+                writers.map(|action| candidate(action, &[])).collect()
+            }
             Change::Write(write) => {
                 self.writers(known.region, write.field).into_iter().map(|action| candidate(action, &[])).collect()
             }
@@ -191,13 +258,19 @@ impl<'p> Engine<'p> {
         let takes = |extra: &dyn Fn(&Candidate<'p>) -> Term| {
             Term::any(candidates.iter().map(|one| chosen(one, Term::all([one.applies, one.permitted, extra(one)]))))
         };
-        let idle_action = takes(&|candidate| candidate.changes(known).not());
+        let idle_action = takes(&|candidate| {
+            candidate
+                .changes(known)
+                .not()
+                .and(Term::bool(candidate.views.is_empty() && candidate.action.writes.is_none()))
+        });
         let (needs_no_action, what) = match change {
             Change::Write(write) => {
                 let unchanged = known.state[write.field].to_cell().equals(write.value);
                 let name = &self.declaration(known).fields[write.field].name;
                 (unchanged.and(self.may_store_idly(known, write)), format!("this write to `{name}`"))
             }
+            Change::Member { old, new, what, .. } => (old.equals(*new), format!("this write to {what}")),
             Change::Ghost(action, _) => (Term::FALSE, format!("`{}`", action.name)),
         };
         let allowed = takes(&|_| Term::TRUE).or(needs_no_action);
@@ -206,7 +279,9 @@ impl<'p> Engine<'p> {
         }
         let title = &self.declaration(known).title;
         let message = match change {
-            Change::Write(_) => format!("{what} may not be an action of {title} that this thread can take"),
+            Change::Write(_) | Change::Member { .. } => {
+                format!("{what} may not be an action of {title} that this thread can take")
+            }
             Change::Ghost(..) => format!("this thread may not be able to take the action {what} of {title} here"),
         };
         let mut failure = self.draft(state, allowed.not(), &Blame::new(Code::Action, span, message));
@@ -214,7 +289,8 @@ impl<'p> Engine<'p> {
             let action = candidate.action;
             let text = if self.solver.allows(&failure.facts, chosen(candidate, candidate.applies)) {
                 failure.lacks_resource = true;
-                let guards: Vec<_> = action.by.iter().map(|guard| format!("`{}`", guard.name)).collect();
+                let views = action.views.iter().map(|(name, _)| format!("a view of `{name}`"));
+                let guards: Vec<_> = action.by.iter().map(|guard| format!("`{}`", guard.name)).chain(views).collect();
                 format!("the action `{}` needs {}, which this thread may not hold", action.name, guards.join(" and "))
             } else {
                 format!("the action `{}` does not allow this change from this state", action.name)

@@ -3,8 +3,8 @@
 use super::field_number;
 use crate::engine::Engine;
 use crate::engine::assertions::Producing;
-use crate::engine::state::{Chunk, GuardKey, Heap, Hold, Holdings, Known, Purse, State, Tenure};
-use crate::lang::{Action, FieldKind};
+use crate::engine::state::{Chunk, GuardKey, Heap, Hold, Holdings, Known, Purse, State, Tenure, whole_share};
+use crate::lang::{Action, FieldKind, Sort};
 use crate::solver::Facts;
 use crate::term::Term;
 
@@ -14,6 +14,8 @@ pub(in crate::engine) struct Transition<'p> {
     pub by: Vec<(GuardKey<'p>, Term)>,
     /// The value of each field afterwards, or `None` for one that follows from the interpretation.
     pub after: Vec<Option<Term>>,
+    /// The address and value of its write to a cell of a family.
+    pub writes: Option<[Term; 2]>,
 }
 
 /// What this thread has of one region's guards, as far as that limits other threads.
@@ -60,9 +62,13 @@ impl Transition<'_> {
 }
 
 impl<'p> Engine<'p> {
+    /// After the action's parameters may come the acting thread's part of each contribution that it views.
     pub(in crate::engine) fn transition(&self, before: &Known, action: &'p Action, params: &[Term]) -> Transition<'p> {
         let declaration = self.declaration(before);
         let mut scope = self.region_scope(before).with(&action.params, params);
+        for (at, (_, name)) in action.views.iter().enumerate() {
+            scope.bind(name, params.get(action.params.len() + at).copied().unwrap_or_else(|| Term::fresh(Sort::Int)));
+        }
         let (by, proper) = scope.guards(&action.by);
         let fields = declaration.fields.iter().zip(before.state.iter());
         let mut after: Vec<_> =
@@ -70,7 +76,8 @@ impl<'p> Engine<'p> {
         for (name, value) in &action.updates {
             after[field_number(declaration, name)] = Some(scope.eval(value));
         }
-        Transition { enabled: scope.eval(&action.when).and(proper), by, after }
+        let writes = action.writes.as_ref().map(|parts| parts.each_ref().map(|part| scope.eval(part)));
+        Transition { enabled: scope.eval(&action.when).and(proper), by, after, writes }
     }
 
     /// The actions that assign this field.
@@ -126,10 +133,22 @@ impl<'p> Engine<'p> {
         let beside_ours =
             inside.iter().flat_map(|inside| purses().map(move |purse| Purse::coexist(algebra, &[inside, purse])));
         let taken = actions.iter().map(|action| {
-            let step = self.transition(before, action, &fresh_params(action));
+            let viewed = self.viewed(before.region, action);
+            let parts: Vec<_> = viewed.iter().map(|_| Term::fresh(Sort::Int)).collect();
+            let step = self.transition(before, action, &[fresh_params(action), parts.clone()].concat());
+            let happens = step.enabled.and(step.leads_to(after));
+            let has_views = viewed.iter().zip(parts).map(|(one, part)| {
+                let held = purses().fold(one.key.none(), |sum, purse| one.key.compose(sum, purse.amount(one.key)).0);
+                let ([share, ours], total) = (held.view_parts(), before.state[one.field]);
+                let beside = one.monoid.fits(ours, part).and(one.monoid.is_part(one.monoid.join(ours, part), total));
+                share.less(whole_share()).and(if happens.mentions(&[part]) { beside } else { Term::TRUE })
+            });
             let may_have = Purse::coexist(algebra, &[&inside[0], &ours.exclusive, &Purse(step.by.clone())]);
-            Term::all([step.enabled, step.leads_to(after), may_have])
+            Term::all([happens, may_have, Term::all(has_views)])
         });
+        let totals = purses()
+            .flat_map(|purse| [before.clone(), before.at(after)].map(|known| self.views_bound_totals(&known, purse)));
+        let beside_ours = beside_ours.chain(totals);
         let frozen = shapes[0].heap.chunks.iter().filter(|chunk| matches!(chunk.tenure, Tenure::Frozen(_)));
         let thawed =
             Term::any(frozen.map(|chunk| chunk.held.and(shapes[1].heap.has_cell(chunk.inputs[0], Chunk::is_owned))));

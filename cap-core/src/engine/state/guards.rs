@@ -1,5 +1,6 @@
 //! Guard algebras. An amount of any kind of guard is one term, so amounts merge like other values.
 
+use super::monoid::{self, Monoid, whole_share};
 use crate::lang::{GuardAlgebra, GuardDecl, GuardKind, Sort};
 use crate::term::Term;
 
@@ -49,6 +50,7 @@ impl<'p> GuardKey<'p> {
             GuardKind::Permission => Term::permission(false),
             GuardKind::Fraction => Term::fraction(0, 1),
             GuardKind::Counting => Term::int(0),
+            GuardKind::Contribution(number) => Monoid::numbered(number).no_view(),
         }
     }
 
@@ -58,6 +60,7 @@ impl<'p> GuardKey<'p> {
             GuardKind::Permission => Term::permission(true),
             GuardKind::Fraction => Term::fraction(1, 1),
             GuardKind::Counting => Term::int(-1),
+            GuardKind::Contribution(number) => Term::view(whole_share(), Monoid::numbered(number).empty),
         }
     }
 
@@ -68,6 +71,7 @@ impl<'p> GuardKey<'p> {
     pub fn is_some(self, amount: Term) -> Term {
         match self.kind {
             GuardKind::Indexed => amount.has_member(),
+            GuardKind::Contribution(_) => monoid::is_some(amount),
             _ => amount.differs(self.none()),
         }
     }
@@ -75,6 +79,7 @@ impl<'p> GuardKey<'p> {
     pub fn is_full(self, amount: Term) -> Term {
         match self.kind {
             GuardKind::Indexed => amount.not().has_member().not(),
+            GuardKind::Contribution(_) => amount.view_parts()[0].equals(whole_share()),
             _ => amount.equals(self.full()),
         }
     }
@@ -95,6 +100,7 @@ impl<'p> GuardKey<'p> {
                 let (first, second, sum) = (is_authority(left), is_authority(right), left.add(right));
                 (sum, first.and(second).not().and(first.or(second).implies(is_authority(sum))))
             }
+            GuardKind::Contribution(number) => Monoid::numbered(number).compose(left, right),
         }
     }
 
@@ -116,6 +122,7 @@ impl<'p> GuardKey<'p> {
                 let (authority, within) = (is_authority(held), wanted.at_most(held));
                 (held.sub(wanted), is_authority(wanted).choose(authority.and(within), authority.or(within)))
             }
+            GuardKind::Contribution(number) => Monoid::numbered(number).subtract(held, wanted),
         }
     }
 
@@ -284,6 +291,14 @@ impl<'p> Holdings<'p> {
             None if amount == key.none() => {}
             None => self.0.push(Holding { id, key, amount, hold }),
         }
+    }
+
+    /// Makes this the amount that is owned of a guard, under all of the region's names.
+    pub fn replace(&mut self, id: Term, key: GuardKey<'p>, amount: Term) {
+        self.restrict(|holding| {
+            holding.id.equals(id).and(Term::bool((holding.key, holding.hold) == (key, Hold::Owned))).not()
+        });
+        self.add(id, key, amount, Hold::Owned);
     }
 
     /// Where `when` holds, removes the guards of this region under all of its names.

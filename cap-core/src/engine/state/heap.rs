@@ -15,7 +15,7 @@ pub(in crate::engine) struct Heap<'p> {
     pub guards: Holdings<'p>,
 }
 
-/// A cell, a predicate instance, or the right to join a thread.
+/// A cell, a predicate instance, a family of them, or the right to join a thread.
 #[derive(Clone)]
 pub(in crate::engine) struct Chunk<'p> {
     pub key: Key<'p>,
@@ -37,6 +37,8 @@ pub(in crate::engine) struct Chunk<'p> {
 pub(in crate::engine) enum Key<'p> {
     Cell,
     Predicate(&'p str),
+    /// It has no inputs, and its set or map is its output.
+    Family(&'p str),
     Thread(&'p str),
 }
 
@@ -160,6 +162,15 @@ impl<'p> Heap<'p> {
             order.iter().map(|&at| self.chunks[at].is(key, inputs).and(accept(&self.chunks[at]))).collect();
         let allowed = solver.allows_each(&facts.with(when), &matches);
         let mut candidates: Vec<_> = order.into_iter().zip(matches).zip(allowed).filter(|c| c.1).map(|c| c.0).collect();
+        let is_lent = |&(at, _): &(usize, Term)| matches!(self.chunks[at].tenure, Tenure::Lent { .. });
+        if candidates.len() > 1 && candidates.iter().any(is_lent) && !any_inside {
+            // A lent cell may seem to be any other, so one that is sure to be the cell comes first.
+            let misses: Vec<_> =
+                candidates.iter().map(|&(at, matches)| matches.and(self.chunks[at].usable()).not()).collect();
+            if let Some(sure) = solver.allows_each(&facts.with(when), &misses).iter().position(|may_miss| !may_miss) {
+                return Found { parts: vec![(candidates[sure].0, when)], present: Term::TRUE };
+            }
+        }
         if candidates.len() > 1 {
             // Of several copies of a shared cell, one that is paid for will do.
             let paid = candidates.iter().map(|&(at, matches)| (at, matches.and(self.chunks[at].usable())));
@@ -273,6 +284,17 @@ impl<'p> Heap<'p> {
             self.guards.add(holding.id, holding.key, holding.amount, holding.hold);
         }
         Term::all(other.chunks.iter().map(|chunk| self.add(chunk.clone())).collect::<Vec<_>>())
+    }
+
+    /// That a lent cell has the content of any other chunk at its address.
+    pub fn names_agree(&self) -> Term {
+        let lent = self.chunks.iter().filter(|chunk| matches!(chunk.tenure, Tenure::Lent { .. }));
+        Term::all(lent.flat_map(|lent| {
+            let cells = self.chunks.iter().filter(|other| other.key == Key::Cell);
+            cells.map(|other| {
+                lent.held.and(other.is(Key::Cell, &lent.inputs)).implies(lent.outputs[0].equals(other.outputs[0]))
+            })
+        }))
     }
 
     /// What follows from holding all these cells at once.

@@ -111,7 +111,7 @@ impl<'p> Engine<'p> {
     /// Brings all that depends on other resources up to date. Mutable references in `spared` are with a callee.
     /// Cells that are newly lent are marked as `inside`.
     pub(in crate::engine) fn refresh_marking(&mut self, state: &mut State<'p>, spared: &[Term]) {
-        self.lend_cells(state);
+        self.lend_cells(state, |_| true);
         loop {
             let mut ended = self.end_cells(state);
             ended |= self.end_loans(state, spared);
@@ -137,25 +137,33 @@ impl<'p> Engine<'p> {
         }
     }
 
-    pub(in crate::engine) fn lend_cells(&mut self, state: &mut State<'p>) {
-        for known in state.regions.clone() {
+    pub(in crate::engine) fn lend_cells(&mut self, state: &mut State<'p>, chosen: impl Fn(&Known) -> bool) {
+        for known in state.regions.clone().into_iter().filter(chosen) {
             for guard in self.declaration(&known).guards.declared().into_iter().filter(|guard| !guard.lends.is_empty())
             {
                 let key = GuardKey::of(guard);
                 let addresses = self.lent_addresses(&known, guard);
                 for hold in [Hold::Owned].into_iter().chain(state.heap.guards.borrowings()) {
                     let has = known.when.and(key.is_some(state.heap.guards.purse(known.id, hold).amount(key)));
-                    let lent_so = |chunk: &Chunk| match chunk.tenure {
-                        Tenure::Lent { guard, hold: way, .. } => guard == key && way == hold,
-                        Tenure::Owned | Tenure::Borrowed(_) | Tenure::Frozen(_) => false,
-                    };
                     for &address in &addresses {
-                        let lacks =
-                            self.solver.decide(&state.facts, has.and(state.heap.has_cell(address, lent_so).not()));
+                        let lent_so = state.heap.chunks.iter().map(|chunk| match chunk.tenure {
+                            Tenure::Lent { id, guard, hold: way, .. } if guard == key && way == hold => {
+                                id.equals(known.id).and(chunk.is(Key::Cell, &[address]))
+                            }
+                            _ => Term::FALSE,
+                        });
+                        let lacks = self.solver.decide(&state.facts, has.and(Term::any(lent_so).not()));
                         let tenure = Tenure::Lent { id: known.id, guard: key, hold, sole: false };
                         let cell =
                             Chunk { inside: true, ..Chunk::cell(address, Term::fresh(Sort::Int), lacks, tenure) };
-                        let learned = state.heap.add(cell);
+                        let is_lent =
+                            |other: &&Chunk| matches!(other.tenure, Tenure::Lent { .. } | Tenure::Borrowed(None));
+                        let names = state.heap.chunks.iter().filter(is_lent).filter(|other| other.key == Key::Cell);
+                        let agree = Term::all(names.map(|other| {
+                            Term::all([lacks, other.is(Key::Cell, &[address]), other.usable()])
+                                .implies(other.outputs[0].equals(cell.outputs[0]))
+                        }));
+                        let learned = state.heap.add(cell).and(agree);
                         state.assume(learned);
                     }
                 }

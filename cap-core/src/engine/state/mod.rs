@@ -7,10 +7,12 @@ mod guards;
 mod heap;
 mod lifetimes;
 mod merge;
+mod monoid;
 
 pub(super) use guards::{GuardKey, Hold, Holding, Holdings, Purse};
 pub(super) use heap::{Chunk, Found, Heap, Key, Tenure};
 pub(super) use lifetimes::{Loan, Touch};
+pub(super) use monoid::{Monoid, whole_share};
 
 use super::weak::Observation;
 use crate::solver::Facts;

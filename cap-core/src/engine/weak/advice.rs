@@ -63,7 +63,7 @@ impl<'p> Engine<'p> {
             Change::Write(write) => {
                 (format!("this write to `{}` is `{:?}`", fields[write.field].name, write.order), release_mend(write))
             }
-            Change::Ghost(..) => (
+            Change::Ghost(..) | Change::Member { .. } => (
                 "a ghost step orders nothing".into(),
                 "give it up in an action that writes an atomic field with `Release`".into(),
             ),

@@ -46,10 +46,11 @@ impl<'p> Engine<'p> {
             None => {
                 let (later, next) = (generic.fresh_state(), generic.fresh_state());
                 let actions: Vec<_> = self.declaration(known).actions.iter().collect();
-                let step = self.foreign_step(&generic.at(&later), &next, &actions, &Ours::default());
+                let growth = self.growth(&generic, &later);
+                let step = self.foreign_step(&generic.at(&later), &next, &actions, &Ours::default()).and(growth);
                 let candidates = self.candidates(&generic, &later, &Ours::default());
                 let kept = self.keep_inductive(&Facts::default(), candidates, &later, &next, step);
-                let holds = Term::all(self.without_redundant(kept, &generic.state, &later));
+                let holds = Term::all(self.without_redundant(kept, &generic.state, &later)).and(growth);
                 let reach = Reach { hints, later, holds };
                 self.types[known.region].summary.reach = Some(reach.clone());
                 reach
@@ -72,6 +73,10 @@ impl<'p> Engine<'p> {
         let others: Vec<_> = (0..declaration.actions.len()).filter(|&at| !writes(&declaration.actions[at])).collect();
         let mut anchors = Vec::new();
         for (guard, &key) in keys.iter().enumerate() {
+            // A view changes with its holder's steps, so it says nothing of the states before those.
+            if matches!(key.kind, GuardKind::Contribution(_)) {
+                continue;
+            }
             if self.protects(region, key, field) || !others.iter().any(|&action| self.withdraws(region, action, guard))
             {
                 anchors.push(key);

@@ -23,6 +23,7 @@ pub(in crate::engine) struct Step<'a, 'p> {
     pub change: &'a Change<'p>,
     /// All chunks that the region holds after the step.
     pub given: &'a [(Chunk<'p>, &'p Label)],
+    pub is_internal: bool,
     pub span: Span,
 }
 
@@ -59,7 +60,10 @@ impl<'p> Engine<'p> {
     /// Finishes a step: checks its orderings, and marks what it took as not yet acquired.
     pub(in crate::engine) fn hand_over(&mut self, state: &mut State<'p>, step: &Step<'_, 'p>) -> Proof<()> {
         let known = step.known;
-        self.note_instant(state, &step.before.regions, step.span)?;
+        match step.is_internal {
+            true => self.note_internal(state, step.before, step.span)?,
+            false => self.note_instant(state, &step.before.regions, step.span)?,
+        }
         let weak = self.is_weak(known.region);
         if weak {
             self.require_releases(state, step)?;
@@ -203,7 +207,7 @@ impl<'p> Engine<'p> {
         let written = match step.change {
             Change::Write(write) if write.order.releases() => return Ok(()),
             Change::Write(write) => Some(write.field),
-            Change::Ghost(..) => None,
+            Change::Ghost(..) | Change::Member { .. } => None,
         };
         let unfenced = |chunk: &Chunk| if written.is_some() { chunk.held.and(chunk.fenced.not()) } else { chunk.held };
         let mut gifts = Vec::new();

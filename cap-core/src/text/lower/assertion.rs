@@ -78,6 +78,9 @@ impl Lowerer<'_> {
             }
             Form::Instance(instance, state) => self.region_atom(instance, state)?,
             Form::Definition(condition) => Atom::Definition(self.expr(condition, BOOL)),
+            Form::Family(predicate, collection) => {
+                Atom::Family { predicate: predicate.name.clone(), collection: self.expr(collection, INT) }
+            }
             Form::Thread(handle, function) => self.thread(handle, function)?,
             Form::Dormant { region, cells, spare } => {
                 let params = &self.region_named(&region.ident)?.params[1..];
@@ -143,6 +146,11 @@ impl Lowerer<'_> {
             syntax::Amount::Fraction(term) => Amount::Fraction(self.expr(term, FRACTION)),
             syntax::Amount::Index(term) => Amount::Index(self.expr(term, INT)),
             syntax::Amount::Count(term) => Amount::Count(self.expr(term, INT)),
+            syntax::Amount::View(share, monoid, value) => Amount::View {
+                monoid: self.monoid_number(monoid),
+                share: self.expr(share, FRACTION),
+                value: self.expr(value, INT),
+            },
             syntax::Amount::Indices(index, condition) => self.scoped(|this| {
                 this.scope.bind(&index.name, Binding { of: INT, annotated: true });
                 Amount::Indices(index.name.clone(), this.expr(condition, BOOL))

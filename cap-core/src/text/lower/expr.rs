@@ -72,6 +72,7 @@ impl Lowerer<'_> {
             | Form::Or(..)
             | Form::Borrowed(_)
             | Form::Definition(_)
+            | Form::Family(..)
             | Form::Cell { .. }
             | Form::Block { .. }
             | Form::Guards(..)

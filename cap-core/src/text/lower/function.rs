@@ -23,6 +23,7 @@ impl<'a> Lowerer<'a> {
             span: predicate.ident.span,
             params: self.bind_all(&predicate.params, inferred),
             body: predicate.body.as_ref().map(|body| self.closed([body])),
+            is_weak: predicate.is_weak,
         }
     }
 

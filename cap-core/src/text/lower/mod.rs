@@ -19,6 +19,7 @@ pub fn lower(file: &File, source: &str) -> Result<Program, Vec<Malformed>> {
     let placed = file.regions.iter().any(|region| matches!(region.form, RegionForm::Placed(_)));
     let mut lowerer = Lowerer {
         source,
+        monoids: &file.monoids,
         regions: by_name(&file.regions, |region| &region.ident),
         predicates: by_name(&file.predicates, |predicate| &predicate.ident),
         functions: by_name(&file.functions, |function| &function.ident),
@@ -46,6 +47,7 @@ fn by_name<T>(items: &[T], ident: impl Fn(&T) -> &Ident) -> HashMap<&str, &T> {
 
 struct Lowerer<'a> {
     source: &'a str,
+    monoids: &'a [syntax::Monoid],
     regions: HashMap<&'a str, &'a syntax::Region>,
     predicates: HashMap<&'a str, &'a syntax::Predicate>,
     functions: HashMap<&'a str, &'a syntax::Function>,
@@ -74,6 +76,7 @@ fn stored(binder: &Binder) -> Type {
 impl Lowerer<'_> {
     fn program(&mut self, file: &File) -> Program {
         Program {
+            monoids: file.monoids.iter().map(|monoid| self.scoped(|this| this.monoid(monoid))).collect(),
             regions: file.regions.iter().map(|region| self.scoped(|this| this.region(region))).collect(),
             predicates: file.predicates.iter().map(|predicate| self.scoped(|this| this.predicate(predicate))).collect(),
             functions: file.functions.iter().map(|function| self.scoped(|this| this.function(function))).collect(),

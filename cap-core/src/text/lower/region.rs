@@ -3,7 +3,8 @@
 use super::sorts::{BOOL, INT};
 use super::{Lowerer, inferred, stored};
 use crate::lang::{
-    Action, BinaryOp, Expr, Field, FieldKind, GuardAlgebra, GuardDecl, Interpretation, Name, RegionType,
+    Action, BinaryOp, Expr, Field, FieldKind, GuardAlgebra, GuardDecl, GuardKind, Interpretation, Monoid, Name,
+    RegionType,
 };
 use crate::text::syntax::{self, Algebra, Change, Ident, Kind};
 
@@ -14,6 +15,32 @@ impl<'a> Lowerer<'a> {
             self.unknown("region", ident);
         }
         region
+    }
+
+    pub(super) fn monoid_number(&mut self, ident: &Ident) -> usize {
+        self.monoids.iter().position(|monoid| monoid.ident.name == ident.name).unwrap_or_else(|| {
+            self.unknown("monoid", ident);
+            0
+        })
+    }
+
+    pub(super) fn monoid(&mut self, monoid: &syntax::Monoid) -> Monoid {
+        let (Ident { name, span }, [empty, join, fits, without]) = (monoid.ident.clone(), &monoid.operations);
+        let empty = self.expr(empty, INT);
+        let operands = monoid.operands.each_ref().map(|operand| self.bind_integer(operand));
+        Monoid {
+            name,
+            span,
+            operands,
+            empty,
+            join: self.expr(join, INT),
+            fits: self.expr(fits, BOOL),
+            without: self.expr(without, INT),
+        }
+    }
+
+    fn bind_integer(&mut self, ident: &Ident) -> Name {
+        self.bind(&syntax::Binder { ident: ident.clone(), kind: Some(Kind::Int) }, INT).name
     }
 
     pub(super) fn region(&mut self, region: &syntax::Region) -> RegionType {
@@ -53,6 +80,12 @@ impl<'a> Lowerer<'a> {
                 kind: *kind,
                 lends: self.integers(lends),
             }),
+            Algebra::Contribution { ident, monoid } => GuardAlgebra::Guard(GuardDecl {
+                name: ident.name.clone(),
+                span: ident.span,
+                kind: GuardKind::Contribution(self.monoid_number(monoid)),
+                lends: Vec::new(),
+            }),
             Algebra::Product(parts) => GuardAlgebra::Product(parts.iter().map(|part| self.algebra(part)).collect()),
             Algebra::Sum(parts) => GuardAlgebra::Sum(parts.iter().map(|part| self.algebra(part)).collect()),
         }
@@ -72,6 +105,8 @@ impl<'a> Lowerer<'a> {
 
     fn action(&mut self, region: &syntax::Region, action: &syntax::Action) -> Action {
         let (mut lowered, implicit) = self.open(|this| {
+            let views =
+                action.views.iter().map(|(guard, part)| (guard.name.clone(), this.bind_integer(part))).collect();
             let params = this.bind_all(&action.params, inferred);
             let condition = action.when.as_ref().map(|when| this.expr(when, BOOL));
             let by = this.guards(&action.by);
@@ -85,6 +120,9 @@ impl<'a> Lowerer<'a> {
                 by,
                 when: when.unwrap_or(Expr::Bool(true)),
                 updates,
+                views,
+                writes: action.writes.as_ref().map(|parts| parts.each_ref().map(|part| this.expr(part, INT))),
+                is_internal: action.is_internal,
             }
         });
         // A misspelt field would otherwise become a parameter, and allow far more than was meant.

@@ -95,6 +95,7 @@ impl Lowerer<'_> {
             Written::Unfold(instance) => {
                 StmtKind::Unfold(instance.ident.name.clone(), self.predicate_arguments(instance))
             }
+            Written::Visit(key) => StmtKind::Visit(self.expr(key, INT)),
             Written::Lend(lend) => StmtKind::Lend(Box::new(self.lend(lend))),
             Written::Alive(loan, within) => StmtKind::Alive {
                 loan: self.expr(loan, INT),

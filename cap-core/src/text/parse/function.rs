@@ -10,9 +10,9 @@ impl Parser<'_> {
         }
         let ident = self.ident()?;
         let params = self.parenthesised_list(Self::binder)?;
-        let body = self.after("=", Self::assertion)?;
+        let (is_weak, body) = (self.eat("weak"), self.after("=", Self::assertion)?);
         self.expect(";")?;
-        Ok(Predicate { ident, params, body })
+        Ok(Predicate { ident, params, body, is_weak })
     }
 
     pub(super) fn function(&mut self) -> Parsed<Function> {

@@ -22,6 +22,8 @@ pub fn parse(tokens: Vec<Token>) -> Parsed<File> {
     while parser.peek(0).kind != TokenKind::End {
         if parser.eat("region") {
             file.regions.push(parser.region()?);
+        } else if parser.eat("monoid") {
+            file.monoids.push(parser.monoid()?);
         } else if parser.eat("predicate") {
             file.predicates.push(parser.predicate()?);
         } else if parser.eat("function") {

@@ -3,7 +3,7 @@
 use super::{Parsed, Parser, one_or};
 use crate::lang::{AtomicUse, FieldKind, GuardKind, Layout, RegionForm};
 use crate::text::Malformed;
-use crate::text::syntax::{Action, Algebra, Binder, Change, Guard, Ident, Interpretation, Region, Term};
+use crate::text::syntax::{Action, Algebra, Binder, Change, Guard, Ident, Interpretation, Monoid, Region, Term};
 use crate::text::token::TokenKind;
 
 impl Parser<'_> {
@@ -28,6 +28,18 @@ impl Parser<'_> {
             region.fields.push((Binder { ident, kind: None }, FieldKind::Abstract));
         }
         Ok(region)
+    }
+
+    pub(super) fn monoid(&mut self) -> Parsed<Monoid> {
+        let ident = self.ident()?;
+        let operands = [self.between("(", ",", Self::ident)?, self.ident()?];
+        self.expect(")")?;
+        self.expect("{")?;
+        let [empty, join, fits, without] =
+            ["empty", "join", "fits", "without"].map(|word| self.between(word, ";", Self::expression));
+        let operations = [empty?, join?, fits?, without?];
+        self.expect("}")?;
+        Ok(Monoid { ident, operands, operations })
     }
 
     fn form(&mut self) -> Parsed<RegionForm> {
@@ -107,6 +119,9 @@ impl Parser<'_> {
             _ if self.eat("#") => (self.ident()?, GuardKind::Indexed),
             _ => (self.ident()?, GuardKind::Unique),
         };
+        if kind == GuardKind::Unique && self.eat("of") {
+            return Ok(Algebra::Contribution { ident, monoid: self.ident()? });
+        }
         let lends = self.after("lends", |parser| parser.parenthesised_list(Self::expression))?.unwrap_or_default();
         Ok(Algebra::Guard { ident, kind, lends })
     }
@@ -146,7 +161,17 @@ impl Parser<'_> {
         let change = Change::Transition(before, self.expression()?);
         let span = self.since(start);
         self.terminator()?;
-        Ok(Action { name: String::new(), span, params: Vec::new(), by, when, change })
+        Ok(Action {
+            name: String::new(),
+            span,
+            params: Vec::new(),
+            by,
+            when,
+            change,
+            views: Vec::new(),
+            writes: None,
+            is_internal: false,
+        })
     }
 
     fn conditional_guards(&mut self) -> Parsed<(Option<Term>, Vec<Guard>)> {
@@ -164,7 +189,14 @@ impl Parser<'_> {
     fn action(&mut self) -> Parsed<Action> {
         let Ident { name, span } = self.ident()?;
         let params = if self.at("(") { self.parenthesised_list(Self::binder)? } else { Vec::new() };
+        let is_internal = self.eat("internal");
         let by = self.after("by", Self::guards)?.unwrap_or_default();
+        let view = |parser: &mut Self| Ok((parser.ident()?, parser.expect("as").and_then(|()| parser.ident())?));
+        let views = self.after("views", |parser| parser.separated(",", view))?.unwrap_or_default();
+        let write = |parser: &mut Self| {
+            Ok([parser.between("[", "]", Self::expression)?, parser.expect(":=").and_then(|()| parser.expression())?])
+        };
+        let writes = self.after("writes", write)?;
         let when = self.after("when", Self::conditions)?;
         let updates = self.braced(|parser| {
             let field = parser.ident()?;
@@ -173,6 +205,16 @@ impl Parser<'_> {
             parser.terminator()?;
             Ok((field, value))
         })?;
-        Ok(Action { name, span: self.since(span), params, by, when, change: Change::Updates(updates) })
+        Ok(Action {
+            name,
+            span: self.since(span),
+            params,
+            by,
+            when,
+            change: Change::Updates(updates),
+            views,
+            writes,
+            is_internal,
+        })
     }
 }

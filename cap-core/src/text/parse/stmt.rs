@@ -124,6 +124,7 @@ impl Parser<'_> {
             "dissolve" => StmtKind::Dissolve(self.ident()?, self.between("(", ")", Self::expression)?),
             "fold" => StmtKind::Fold(self.instance(Self::expression)?),
             "unfold" => StmtKind::Unfold(self.instance(Self::expression)?),
+            "visit" => StmtKind::Visit(self.expression()?),
             "lend" => StmtKind::Lend(self.lend()?),
             "alive" => StmtKind::Alive(self.expression()?, self.after("within", Self::assertion)?),
             _ => return Ok(None),

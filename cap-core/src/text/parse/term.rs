@@ -187,6 +187,8 @@ impl Parser<'_> {
             self.quantified(Quantifier::Exists)
         } else if self.eat_before_name("apply") {
             self.instance(Self::expression).map(|instance| Form::Apply(instance.ident.name, instance.args))
+        } else if self.eat_before_name("each") {
+            Ok(Form::Family(self.ident()?, self.between("(", ")", Self::expression)?))
         } else if self.eat_before_name("dormant") {
             self.dormant()
         } else if self.eat_before_name("old") {
@@ -258,7 +260,12 @@ impl Parser<'_> {
             "[" => self.between("[", "]", Self::expression).map(Amount::Permission),
             "(" => self.between("(", ")", Self::expression).map(Amount::Index),
             "|" => self.between("|", "|", Self::expression).map(Amount::Count),
-            "<" => self.between("<", ">", |parser| parser.operators(Level::Bits)).map(Amount::Fraction),
+            "<" => match self.between("<", ">", |parser| parser.operators(Level::Bits))? {
+                share if self.eat("of") => {
+                    Ok(Amount::View(share, self.ident()?, self.between("(", ")", Self::expression)?))
+                }
+                share => Ok(Amount::Fraction(share)),
+            },
             // Any other brace opens the assignments of an action.
             "{" if self.peek(1).text == "|" || self.peek(2).text == "|" => self.between("{", "}", Self::indices),
             _ => Ok(Amount::Unique),

@@ -6,13 +6,15 @@ mod term;
 use super::token::is_word_character;
 use super::words::{LEADING, RESERVED};
 use crate::lang::{
-    Action, Assertion, Expr, Field, FieldKind, Function, GuardAlgebra, GuardKind, Interpretation, Predicate, Program,
-    RegionForm, RegionType, Sort, Var,
+    Action, Assertion, Expr, Field, FieldKind, Function, GuardAlgebra, GuardKind, Interpretation, Monoid, Predicate,
+    Program, RegionForm, RegionType, Sort, Var,
 };
 use term::{assertion, expr, exprs, guards};
 
 pub fn program(program: &Program) -> String {
-    let declarations = program.regions.iter().map(region).chain(program.predicates.iter().map(predicate));
+    let monoids = program.monoids.iter().enumerate().map(|(number, declared)| monoid(number, declared));
+    let declarations =
+        monoids.chain(program.regions.iter().map(region)).chain(program.predicates.iter().map(predicate));
     declarations.chain(program.functions.iter().map(function)).collect::<Vec<_>>().join("\n")
 }
 
@@ -64,6 +66,20 @@ fn binders(vars: &[Var]) -> String {
     joined(vars, ", ", |var| binder(&var.name, var.sort))
 }
 
+/// Monoids go by their numbers.
+fn monoid_name(number: usize) -> String {
+    format!("monoid{number}")
+}
+
+fn monoid(number: usize, monoid: &Monoid) -> String {
+    let [empty, join, fits, without] = [&monoid.empty, &monoid.join, &monoid.fits, &monoid.without].map(expr);
+    let operands = joined(&monoid.operands, ", ", |operand| name(operand));
+    format!(
+        "monoid {}({operands}) {{ empty {empty}; join {join}; fits {fits}; without {without}; }}\n",
+        monoid_name(number)
+    )
+}
+
 fn region(region: &RegionType) -> String {
     let params = binders(&[&[Var::new(&region.id, Sort::Int)], &region.params[..]].concat());
     let form = match &region.form {
@@ -109,6 +125,7 @@ fn algebra(guards: &GuardAlgebra, inner: bool) -> String {
                 GuardKind::Fraction => format!("<{name}>"),
                 GuardKind::Indexed => format!("#{name}"),
                 GuardKind::Counting => format!("|{name}|"),
+                GuardKind::Contribution(number) => format!("{name} of {}", monoid_name(number)),
             };
             return declared + &only_if(!guard.lends.is_empty(), format!(" lends ({})", exprs(&guard.lends)));
         }
@@ -131,10 +148,18 @@ fn interpretation(clause: &Interpretation) -> String {
 
 fn action(action: &Action) -> String {
     format!(
-        "  action {}({}){}{} {{ {}}}\n",
+        "  action {}({}){}{}{}{}{} {{ {}}}\n",
         name(&action.name),
         binders(&action.params),
+        only_if(action.is_internal, " internal"),
         only_if(!action.by.is_empty(), format!(" by {}", guards(&action.by))),
+        only_if(!action.views.is_empty(), " views ")
+            + &joined(&action.views, ", ", |(guard, part)| format!("{} as {}", name(guard), name(part))),
+        joined(action.writes.as_slice(), "", |[address, value]| format!(
+            " writes [{}] := {}",
+            expr(address),
+            expr(value)
+        )),
         unless_true(" when ", &action.when, ""),
         joined(&action.updates, "", |(field, value)| format!("{} := {}; ", name(field), expr(value))),
     )
@@ -142,7 +167,8 @@ fn action(action: &Action) -> String {
 
 fn predicate(predicate: &Predicate) -> String {
     let body = joined(predicate.body.as_slice(), "", |body| format!(" = {}", assertion(body)));
-    format!("predicate {}({}){body};\n", predicate_name(&predicate.name), binders(&predicate.params))
+    let weak = only_if(predicate.is_weak, " weak");
+    format!("predicate {}({}){weak}{body};\n", predicate_name(&predicate.name), binders(&predicate.params))
 }
 
 fn function(function: &Function) -> String {

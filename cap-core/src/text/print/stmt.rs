@@ -48,6 +48,7 @@ fn stmt(kind: &StmtKind, depth: usize) -> String {
         StmtKind::Dissolve { region, id } => format!("dissolve {}({})", region_name(region), expr(id)),
         StmtKind::Fold(predicate, args) => format!("fold {}({})", predicate_name(predicate), exprs(args)),
         StmtKind::Unfold(predicate, args) => format!("unfold {}({})", predicate_name(predicate), exprs(args)),
+        StmtKind::Visit(key) => format!("visit {}", expr(key)),
         StmtKind::Lend(lent) => lend(lent),
         StmtKind::Alive { loan, within, .. } => {
             format!(

@@ -113,6 +113,7 @@ fn atom(atom: &Atom) -> String {
         }
         Atom::Guard { id, guard: held } => format!("{}@{}", enclosed(id), guard(held)),
         Atom::Predicate { name, args } => format!("{}({})", predicate_name(name), exprs(args)),
+        Atom::Family { predicate, collection } => format!("each {}({})", predicate_name(predicate), expr(collection)),
         Atom::Thread { handle, function, args } => format!("{} runs {}({})", expr(handle), name(function), exprs(args)),
         Atom::Dormant(dormant) => format!(
             "dormant {}({})[{}]{}",
@@ -133,6 +134,9 @@ fn guard(guard: &Guard) -> String {
         Amount::Unique => String::new(),
         Amount::Permission(permission) => format!("[{}]", expr(permission)),
         Amount::Fraction(fraction) => format!("<{}>", expr_at(fraction, Level::Bits)),
+        Amount::View { monoid, share, value } => {
+            format!("<{}> of {}({})", expr_at(share, Level::Bits), super::monoid_name(*monoid), expr(value))
+        }
         Amount::Index(index) => format!("({})", expr(index)),
         Amount::Indices(index, condition) => format!("{{{} | {}}}", name(index), expr(condition)),
         Amount::Count(count) => format!("|{}|", expr(count)),
