@@ -59,10 +59,12 @@ impl VisitMut for Weakener {
         };
         for (at, argument) in call.args.iter_mut().enumerate() {
             let Expr::Path(syn::ExprPath { path, .. }) = argument else { continue };
-            let order = &mut path.segments.last_mut().expect("a path has a name").ident;
-            for new in weaker(&operation, at + 1 == count, &order.to_string()) {
+            let order = path.segments.last().expect("a path has a name").ident.to_string();
+            for new in weaker(&operation, at + 1 == count, &order) {
                 if self.offer(format!("{operation} {new}"), (order == "SeqCst").then(|| atomic.clone())) {
-                    *order = format_ident!("{new}");
+                    // The example may import only the orderings that it uses.
+                    let new = format_ident!("{new}");
+                    *path = parse_quote!(::core::sync::atomic::Ordering::#new);
                 }
             }
         }
