@@ -301,3 +301,17 @@ unsafe fn distinct(first: &shares::Flag, second: &shares::Flag) {
     ghost!(if first as *const shares::Flag == second as *const shares::Flag { first.once() });
     //~ CAP202 == => !=
 }
+
+// case: a predicate that names an atomic leaves its region sequential
+#[region(action raise { raised = true })]
+struct Beacon { raised: AtomicBool }
+#[verify]
+impl Beacon {
+    #[predicate]
+    fn is_raised(&self) -> bool { self.raised && if self.raised { true } }
+    #[cap_macros::atomic(result == self.raised)]
+    fn look(&self) -> bool {
+        self.raised.load(SeqCst)
+        //~ CAP216 SeqCst => Acquire
+    }
+}

@@ -314,3 +314,20 @@ fn exchange(left: std::sync::Arc<Lock>, right: &Lock) {
     //~ CAP217 second.value(); => second.value(); second.value(); @ mem::swap
     std::mem::swap(one, unsafe { &mut *other });
 }
+
+// case: a number of shares that may be 0 lends nothing
+#[region(guard PART: count, lends *self; invariant boxed(self);)]
+struct Counted { flag: AtomicBool, value: u8 }
+#[requires(block.PART(parts) && parts > 0)]
+//~ CAP207 parts > 0 => parts >= 0 @ (*block).value
+unsafe fn read_counted(block: *mut Counted, parts: u32) -> u8 {
+    unsafe { (*block).value }
+}
+#[requires(block.PART(parts) && parts > 0)]
+//~ CAP207 parts > 0 => parts >= 0 @ (*block).flag
+unsafe fn load_counted(block: *mut Counted, parts: u32) -> bool {
+    unsafe { (*block).flag.load(SeqCst) }
+}
+#[invariant(block.PART(2))]
+//~ CAP106 PART(2) => PART(parts)
+struct Parts { block: *mut Counted, parts: u32 }

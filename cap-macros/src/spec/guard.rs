@@ -96,7 +96,7 @@ impl Spec<'_> {
             (GuardShape::Count, None) => Amount::Count(number(1)),
             (GuardShape::Count, Some(count)) => match self.scalar(count, &Ty::Math)? {
                 count @ Expr::Int(1..) => Amount::Count(count),
-                _ if any || mention.clause.lends_self() => {
+                _ if any => {
                     return Err(Code::Assertion.at(span, "this number of shares must be a positive constant"));
                 }
                 count => {
@@ -132,7 +132,9 @@ impl Spec<'_> {
         if self.is_dormant(&mention.region) {
             return self.spare(&mention.region, guard, span);
         }
-        if !mention.clause.lends_self() {
+        // A number of shares that is not a constant may be 0, which lends nothing.
+        let may_be_none = matches!(&guard.amount, Amount::Count(count) if !matches!(count, Expr::Int(1..)));
+        if may_be_none || !mention.clause.lends_self() {
             self.require_alive(&mention.region, "guard", span)?;
         }
         let unread = self.introduce(&mention.region, &id, span)?;

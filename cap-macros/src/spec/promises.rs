@@ -49,7 +49,8 @@ fn scan(adt: &'static Adt, field: &Member) -> AtomicUse {
             names.iter().any(|name| mentions(function.body.to_token_stream(), name)),
             function.annotations().is_ok_and(|found| found.trusted),
         );
-        if !is_named && (is_trusted || !takes_atomic(function)) {
+        // What exists only in proofs makes no access.
+        if function.role().is_ghost() || !is_named && (is_trusted || !takes_atomic(function)) {
             continue;
         }
         let Ok(body) = function.typed() else { return NONE };
