@@ -12,7 +12,8 @@ use std::hint::spin_loop;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::thread;
 
-#[pure(ghost)]
+/// The sequential algorithm, which is the specification.
+#[pure]
 fn gcd(a: u32, b: u32) -> u32 {
     if a == 0 || b == 0 || a == b {
         a.max(b)
@@ -48,7 +49,7 @@ fn gcd_divides_both(a: u32, b: u32) {
 
 /// Whatever divides two numbers goes `gcd(i, j)` times into their `gcd`.
 #[lemma]
-#[requires(i > 0 && j > 0 && divisor > 0)]
+#[requires(i > 0 && j > 0 && divisor > 0 && i * divisor <= u32::MAX && j * divisor <= u32::MAX)]
 #[ensures(gcd(i * divisor, j * divisor) == gcd(i, j) * divisor)]
 fn common_divisor_divides_gcd(divisor: u32, i: u32, j: u32) {
     if i > j {
@@ -113,6 +114,7 @@ fn parallel_gcd(alpha: u32, beta: u32) -> (u32, u32) {
 
 fn main() {
     for (alpha, beta, divisor) in [(1_071, 462, 21), (17, 17, 17), (1, 1_000, 1), (832_040, 6_765, 55)] {
+        assert_eq!(gcd(alpha, beta), divisor);
         assert_eq!(parallel_gcd(alpha, beta), (divisor, divisor));
         println!("gcd({alpha}, {beta}) = {divisor}");
     }

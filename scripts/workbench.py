@@ -74,7 +74,9 @@ class Workbench:
         shutil.copy(PROJECT / "Cargo.lock", self.folder)
 
     def write(self, name: str, source: str) -> None:
-        (self.folder / "src" / "bin" / f"{name}.rs").write_text(source)
+        file = self.folder / "src" / "bin" / f"{name}.rs"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(source)
 
     def check(self, name: str, source: str, *, proves: bool, cache: str = "on", must_pass: bool = True) -> Cost:
         """Saves a program and runs `cargo check` on it, which therefore compiles it again."""
