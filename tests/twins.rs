@@ -103,7 +103,7 @@ macro_rules! files {
 }
 
 files!(bugs pointers handles views library iterators traits markers orderings values sequences control closures memory drops regions privacy);
-files!(predicates contracts threads locks);
+files!(predicates contracts threads locks collections families contributions);
 
 #[test]
 fn edition_2021() {

@@ -144,6 +144,9 @@ impl<'p> Engine<'p> {
                 "holds now, but this thread's loads may still see an older value that breaks it"
             }
             Want::Fact(_) => "may not hold",
+            Want::Guard(key, _) if matches!(key.kind, GuardKind::Contribution(_)) => {
+                "may not be held, or not with that part"
+            }
             Want::Chunk(..) | Want::Guard(..) => "may not be held",
             Want::Region => "is not known here, and cannot be created",
         };

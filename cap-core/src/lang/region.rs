@@ -140,7 +140,8 @@ pub struct Action {
     pub views: Vec<(Name, Name)>,
     /// If it is a write to a cell of a family, the address and the value.
     pub writes: Option<[Expr; 2]>,
-    /// Whether it does not count as a function's one step, as long as it changes no field that the step describes.
+    /// Whether it does not count as a function's one step, as long as it changes no field that the step describes,
+    /// and gives nothing up before that step.
     pub is_internal: bool,
 }
 

@@ -45,7 +45,7 @@ fn twins(source: &str) -> Vec<Twin> {
 
 /// The name that a line declares.
 fn declared(line: &str) -> Option<&str> {
-    let rest = ["function ", "region ", "predicate "].iter().find_map(|word| line.strip_prefix(word))?;
+    let rest = ["function ", "region ", "predicate ", "monoid "].iter().find_map(|word| line.strip_prefix(word))?;
     rest.split('(').next()
 }
 
@@ -116,7 +116,7 @@ folder!(programs:
     clock dial handshake latch mutex pool readers refcount stack tally turnstile chain
 );
 
-folder!(placed: contents inline_cells laps lifetime loans steps);
+folder!(placed: contents contributions families inline_cells internal_actions laps lifetime loans steps);
 
 folder!(orderings:
     knowledge once peterson protected_fields readers reference_count sole_writer spin_lock stale_loads ticket_lock two_fields weak_count write_order

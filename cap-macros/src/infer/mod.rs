@@ -75,7 +75,7 @@ impl Function {
             let signature = self.signature()?;
             let block =
                 self.body.ok_or_else(|| Code::Misplaced.at(self.syntax.ident.span(), "this function has no body"))?;
-            let mut inference = Inference::new(self.scope(self.inner)?);
+            let mut inference = Inference::new(self.scope(self.inner)?.of_code());
             inference.is_unsafe = self.syntax.unsafety.is_some();
             if let crate::world::Owner::Impl(block) = self.owner {
                 inference.implemented = block.implemented();
@@ -109,7 +109,7 @@ impl Constant {
 
     pub fn typed(&'static self) -> Result<&'static Body> {
         let infer = || {
-            let mut inference = Inference::new(self.scope()?);
+            let mut inference = Inference::new(self.scope()?.of_code());
             inference.is_constant = true;
             let ty = inference.written(self.ty)?;
             let label = inference.enter(TargetKind::Function, None, ty.clone());

@@ -48,7 +48,7 @@ impl Inference {
                 return unsupported(span, "`static mut`");
             }
             Named::Static(module, item) => {
-                (Kind::Static(module, item), Scope::new(module, Generics::default(), None).ty(&item.ty)?)
+                (Kind::Static(module, item), Scope::new(module, Generics::default(), None).of_code().ty(&item.ty)?)
             }
             Named::Function(_) | Named::Constructor(..) => return unsupported(span, "a function as a value"),
         };

@@ -67,13 +67,14 @@ pub fn no_hidden_items(item: &syn::Item) -> Result<()> {
     }
 }
 
+fn covers(attribute: &syn::Attribute, span: Span) -> bool {
+    attribute.span().join(span).is_some_and(|both| both.byte_range() == attribute.span().byte_range())
+}
+
 /// Whether a span lies in an attribute of a function or struct of this crate.
 pub fn is_in_annotation(span: Span) -> bool {
-    let covers = |attribute: &syn::Attribute| {
-        attribute.span().join(span).is_some_and(|both| both.byte_range() == attribute.span().byte_range())
-    };
     let is_on = |attributes: &[syn::Attribute], module: &'static Module| {
-        attributes.iter().any(|attribute| covers(attribute) && module.annotation(attribute.path()).is_some())
+        attributes.iter().any(|attribute| covers(attribute, span) && module.annotation(attribute.path()).is_some())
     };
     let krate = local_crate();
     krate.adts.borrow().iter().any(|adt| is_on(adt.attributes, adt.module))
@@ -97,6 +98,16 @@ pub fn callers(function: &'static Function, demand: Option<(Span, String)>) -> R
             clause.span(),
             "a safe method of a trait's `impl` cannot have a precondition, since generic callers do not see it",
         ));
+    }
+    // A postcondition that names a contribution asks for a view.
+    let is_own = |(span, _): &&(Span, String)| function.attributes.iter().any(|attribute| covers(attribute, *span));
+    if let Some((span, text)) = demand.as_ref().filter(is_own)
+        && is_trait_method
+        && (is_safe || function.declared().is_some())
+    {
+        let message =
+            format!("a method of a trait's `impl` cannot require {text}, since generic callers do not see it");
+        return Err(Code::Misplaced.at(*span, message));
     }
     let Some((span, text)) = demand.filter(|_| is_safe && function.declared().is_none()) else { return Ok(Vec::new()) };
     let Some(reach) = function.module.reach(function.visibility) else {

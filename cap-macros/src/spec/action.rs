@@ -57,7 +57,7 @@ impl Spec<'_> {
         let is_atomic = |name: &Name| {
             fields.iter().any(|field| field.name == *name && matches!(field.kind, FieldKind::Atomic { .. }))
         };
-        if updates.iter().filter(|(name, _)| is_atomic(name)).count() > 1 {
+        if updates.iter().filter(|(name, _)| is_atomic(name)).count() + usize::from(writes.is_some()) > 1 {
             return Err(
                 Code::Region.at(action.name.span(), "an action is one step, so it can assign one atomic field at most")
             );
@@ -65,8 +65,12 @@ impl Spec<'_> {
         let viewed = self.viewed.take().unwrap_or_default();
         let contributions = self.this.as_ref().map_or(Ok(Vec::new()), |this| this.ty.contributions())?.into_iter();
         let is_used = |name: &Name| viewed.contains(name) || updates.iter().any(|(updated, _)| updated == name);
-        let views =
+        let views: Vec<_> =
             contributions.filter(|(name, _)| is_used(name)).map(|(name, _)| (name.clone(), part_of(&name))).collect();
+        if action.is_internal && !(by.is_empty() && views.is_empty()) {
+            let message = "any thread may take an internal action, so it cannot need a guard or a contribution";
+            return Err(Code::Region.at(action.name.span(), message));
+        }
         self.names.truncate(names);
         self.usage = Usage::Stored;
         Ok(Action {

@@ -61,7 +61,15 @@ impl Spec<'_> {
                 let same = equal(&self.address(&call.args[0])?, &self.address(&call.args[1])?);
                 return Ok(Some(Term::value(Ty::Bool, vec![same])));
             }
-            syn::Expr::Call(call) if call.args.is_empty() => match &*call.func {
+            syn::Expr::Call(call) if !call.args.is_empty() => {
+                let built =
+                    self.constructor(syntax).and_then(|(path, _)| crate::infer::variant_path(&self.scope, path));
+                let Some((adt, _)) = built.filter(|(adt, _)| adt.parameters().is_empty()) else { return Ok(None) };
+                return self
+                    .value_of_type(syntax, &adt.own_type())
+                    .map(|slots| Some(Term::value(adt.own_type(), slots)));
+            }
+            syn::Expr::Call(call) => match &*call.func {
                 syn::Expr::Path(path) => &path.path,
                 _ => return Ok(None),
             },

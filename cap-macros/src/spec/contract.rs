@@ -278,9 +278,10 @@ impl Declaration {
         }
         let by_types = spec.parts.len();
         self.inherited().map(|declared| spec.preconditions(declared, &self.terms(&arguments))).transpose()?;
+        let by_trait = spec.parts.len();
         spec.names.splice(..0, spec.text.given.clone());
         self.annotations.map(|annotations| spec.written_preconditions(annotations)).transpose()?;
-        let demands = spec.parts[by_types..].iter().find_map(first_resource);
+        let demands = spec.parts[by_trait..].iter().chain(&spec.parts[by_types..by_trait]).find_map(first_resource);
         let (logical, requires) = (std::mem::take(&mut spec.variables), spec.finish());
         let entry =
             Entry { heap: std::mem::take(&mut spec.heap), names: spec.names.clone(), given: spec.text.given.clone() };

@@ -3,7 +3,7 @@
 use super::collection::holds;
 use super::{At, Spec, Term, Unit, Usage, form};
 use crate::error::{Code, Result};
-use crate::formula::{TRUE, ZERO, add, all, and, at_most, equal, subtract};
+use crate::formula::{TRUE, ZERO, add, all, and, at_most, choose, equal, subtract};
 use crate::infer::{Callee, ProofCall};
 use crate::syntax::{Role, bare, member_name, text};
 use crate::types::{Scalar, Ty, paired, unpaired};
@@ -31,6 +31,8 @@ struct Operations {
     join: Expr,
     fits: Expr,
     without: Expr,
+    /// Whether `without` is only a guess, for a user's type that has none.
+    is_guessed: bool,
 }
 
 /// The variable for the acting thread's part in an action.
@@ -46,7 +48,7 @@ impl Unit {
             return Ok(known);
         }
         let operands = ["left", "right"].map(|hint| self.variable(hint, Sort::Int).name);
-        let Operations { empty, join, fits, without } =
+        let Operations { empty, join, fits, without, .. } =
             self.operations(ty, operands.each_ref().map(Expr::var), span)?;
         let span = self.span(span);
         self.monoids.push(ty.erased());
@@ -59,13 +61,20 @@ impl Unit {
         match (ty, ty.collection()) {
             (Ty::Int(int), _) if !int.is_signed() => {
                 let fits = and(&at_most(&ZERO, &left), &at_most(&ZERO, &right));
-                Ok(Operations { empty: ZERO, join: add(&left, &right), fits, without: subtract(&left, &right) })
+                Ok(Operations {
+                    empty: ZERO,
+                    join: add(&left, &right),
+                    fits,
+                    without: subtract(&left, &right),
+                    is_guessed: false,
+                })
             }
             (_, Some(kind @ (Collection::Set | Collection::Map | Collection::Bag))) => Ok(Operations {
                 empty: Builtin::Empty(kind).of([]),
                 join: both(Builtin::Join(kind)),
                 fits: if kind == Collection::Bag { TRUE } else { holds(both(Builtin::Disjoint(kind))) },
                 without: both(Builtin::Without(kind)),
+                is_guessed: false,
             }),
             (Ty::Tuple(parts), _)
                 if parts.len() > 1 && parts.iter().all(|part| part.size().is_ok_and(|size| size == 1)) =>
@@ -79,6 +88,7 @@ impl Unit {
                     join: paired(of_each(|part| &part.join)),
                     fits: all(of_each(|part| &part.fits)),
                     without: paired(of_each(|part| &part.without)),
+                    is_guessed: each.iter().any(|part| part.is_guessed),
                 })
             }
             (Ty::Adt(adt, _), _) if !adt.module.is_model() => self.own_operations(ty, [left, right], span),
@@ -131,7 +141,8 @@ impl Unit {
             });
             fits = all([fits, equal(&ty.pack(slots, span)?, packed), all(signs)]);
         }
-        Ok(Operations { empty, join, fits, without: without.unwrap_or(sides[0].clone()) })
+        let (is_guessed, guess) = (without.is_none(), choose(&equal(&sides[0], &sides[1]), &empty, &sides[0]));
+        Ok(Operations { empty, join, fits, without: without.unwrap_or(guess), is_guessed })
     }
 }
 
@@ -181,8 +192,12 @@ impl Spec<'_> {
             "alone" => Term::value(Ty::Bool, vec![equal(&share, &Expr::Fraction(1, 1))]),
             _ => {
                 let total = self.shared_state(&region, &name, span)?;
-                let others = self.unit.operations(&ty, [total, value], span)?.without;
-                self.unpacked(&ty, others)?
+                let Operations { without, is_guessed: false, .. } = self.unit.operations(&ty, [total, value], span)?
+                else {
+                    let message = format!("`other` needs a `#[pure]` function `without` for `{ty}`");
+                    return Err(Code::Assertion.at(span, message));
+                };
+                self.unpacked(&ty, without)?
             }
         }))
     }

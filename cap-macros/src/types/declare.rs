@@ -71,6 +71,8 @@ pub struct Scope {
     pub elided: Option<String>,
     /// Whether `impl Trait` declares a parameter here.
     takes_impl: bool,
+    /// Whether rustc reads these types too. A name such as `Int` is then not the checker's, but one that it cannot see.
+    is_code: bool,
     depth: u32,
 }
 
@@ -157,7 +159,13 @@ fn implies_static(module: &'static Module, path: &syn::Path, depth: u32) -> bool
 
 impl Scope {
     pub fn new(module: &'static Module, generics: Generics, self_ty: Option<Ty>) -> Self {
-        Scope { module, generics: RefCell::new(generics), self_ty, elided: None, takes_impl: false, depth: 0 }
+        let generics = RefCell::new(generics);
+        Scope { module, generics, self_ty, elided: None, takes_impl: false, is_code: false, depth: 0 }
+    }
+
+    /// The same scope without the types that exist only in proofs.
+    pub fn of_code(self) -> Self {
+        Scope { is_code: true, ..self }
     }
 
     pub fn of_owner(module: &'static Module, owner: Owner) -> Result<Self> {
@@ -389,6 +397,7 @@ impl Scope {
             return Ok(path.segments.iter().take(length).skip(1).fold(root, project));
         }
         let found = self.module.resolve_prefix(path, length, Namespace::Type);
+        let is_ghost = length == 1 && !self.is_code;
         match (found, primitive(&name_of(&last.ident))) {
             (Some(Definition::Adt(adt)), _)
                 if ["Box", "Arc", "Rc"].iter().any(|name| adt.is(name))
@@ -405,7 +414,7 @@ impl Scope {
                 self.arguments(adt.module, adt.generics, last)?.into_iter().map(|pair| pair.1).collect(),
             )),
             (Some(Definition::Alias(module, alias)), _) if self.depth < MOST_ALIAS_DEPTH => {
-                let scope = Scope { depth: self.depth + 1, ..Scope::new(module, Generics::default(), None) };
+                let scope = Scope { depth: self.depth + 1, ..Scope::new(module, Generics::default(), None).of_code() };
                 scope.declare(&alias.generics)?;
                 Ok(scope.ty(&alias.ty)?.substitute(&self.arguments(module, &alias.generics, last)?))
             }
@@ -419,11 +428,11 @@ impl Scope {
                 }
                 Ok(Ty::Foreign(name, arguments))
             }
-            (None, _) if first == "Frac" && length == 1 => Ok(Ty::fraction()),
-            (None, _) if length == 1 && super::collection_named(&first).is_some() => {
+            (None, _) if first == "Frac" && is_ghost => Ok(Ty::fraction()),
+            (None, _) if is_ghost && super::collection_named(&first).is_some() => {
                 Ok(Ty::collection_of(super::collection_named(&first).expect("it is one"), self.written(last)?))
             }
-            (None, _) if first == "Int" && length == 1 => Ok(Ty::Math),
+            (None, _) if first == "Int" && is_ghost => Ok(Ty::Math),
             _ if self.module.is_model() && first == "Math" => Ok(Ty::Math),
             _ => {
                 Err(Code::UnknownName
@@ -588,7 +597,7 @@ impl Function {
         let mut scope = Scope::of_owner(self.module, self.owner)?;
         let inherited = scope.generics.borrow().params.len();
         scope.declare(&self.syntax.generics)?;
-        scope.takes_impl = true;
+        (scope.takes_impl, scope.is_code) = (true, !self.role().is_ghost());
         let mut inputs = Vec::new();
         for input in &self.syntax.inputs {
             let (syn::FnArg::Receiver(syn::Receiver { ty, attrs, .. })
@@ -631,7 +640,7 @@ impl Adt {
     /// Its variants. A struct has one.
     pub fn variants(&'static self) -> Result<&'static [Variant]> {
         let read = || {
-            let scope = self.scope()?;
+            let scope = self.scope()?.of_code();
             let variant = |ident, fields: &'static syn::Fields| {
                 let field = |(index, field): (usize, &'static syn::Field)| {
                     if let Some(condition) = field.attrs.iter().find(|attribute| attribute.path().is_ident("cfg")) {

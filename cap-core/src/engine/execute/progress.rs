@@ -6,6 +6,7 @@ use crate::Code;
 use crate::engine::assertions::{Scope, resolve};
 use crate::engine::report::Blame;
 use crate::engine::state::{Known, State, read_field};
+use crate::engine::weak::Step;
 use crate::engine::{Engine, Proof};
 use crate::lang::{Function, Span, Time};
 use crate::term::{FieldKey, Term};
@@ -55,23 +56,21 @@ impl<'p> Engine<'p> {
         self.note_step(state, before, changed, span)
     }
 
-    /// Records an internal action. Unless it changes what the step describes or gives up a guard, any thread could have
-    /// taken it, and callers allow for that.
-    pub(in crate::engine) fn note_internal(
-        &mut self,
-        state: &mut State<'p>,
-        before: &State<'p>,
-        span: Span,
-    ) -> Proof<()> {
-        let Some(progress) = &self.activation.progress else { return Ok(()) };
+    /// Records an internal action. Any thread could have taken it, and callers allow for that, unless it changes what
+    /// the step describes. But they take it that all that they pass is still held just before the step.
+    pub(in crate::engine) fn note_internal(&mut self, state: &mut State<'p>, step: &Step<'_, 'p>) -> Proof<()> {
+        let (Some(progress), before) = (&self.activation.progress, step.before) else { return Ok(()) };
         let fields =
             progress.reads.iter().map(|&read| value(&before.regions, read).equals(value(&state.regions, read)));
-        let guards =
-            before.heap.guards.0.iter().map(|held| {
-                held.key.contains(state.heap.guards.purse(held.id, held.hold).amount(held.key), held.amount)
-            });
-        let changed = self.solver.decide(&state.facts, Term::all(fields.chain(guards)).not());
-        self.note_step(state, &before.regions, changed, span)
+        let guards = before.heap.guards.0.iter().map(|held| {
+            let [then, now] = [before, state].map(|side| side.heap.guards.purse(held.id, held.hold).amount(held.key));
+            held.key.contains(now, then)
+        });
+        let chunks = step.given.iter().filter(|(chunk, _)| !chunk.inside).map(|(chunk, _)| chunk.held.not());
+        let blank = before.heap.blank.and(state.heap.blank.not()).has_member().not();
+        let keeps = state.locals[progress.slots.start].or(Term::all(guards.chain(chunks).chain([blank])));
+        let changed = self.solver.decide(&state.facts, Term::all(fields).and(keeps).not());
+        self.note_step(state, &before.regions, changed, step.span)
     }
 
     /// Records an access that changed nothing.

@@ -36,10 +36,12 @@ impl<'p> Engine<'p> {
         action.views.iter().filter_map(|(name, _)| all.iter().find(|one| one.key.name == name).copied()).collect()
     }
 
-    /// What the views in a purse say of the totals. It must not be negated.
+    /// That the totals are valid, and what the views in a purse say of them. It must not be negated.
     pub(in crate::engine) fn views_bound_totals(&self, known: &Known, purse: &Purse<'p>) -> Term {
         let each = self.contributions(known.region).into_iter();
-        Term::all(each.map(|one| one.monoid.bounds_total(purse.amount(one.key), known.state[one.field])))
+        Term::all(each.map(|Contribution { key, monoid, field }| {
+            monoid.is_valid(known.state[field]).and(monoid.bounds_total(purse.amount(key), known.state[field]))
+        }))
     }
 
     pub(in crate::engine) fn assume_totals(&self, state: &mut State<'p>, known: &Known) {

@@ -3,7 +3,7 @@
 use crate::Code;
 use crate::engine::assertions::Producing;
 use crate::engine::report::Blame;
-use crate::engine::state::{Chunk, GuardKey, Hold, Key, Known, State, Tenure, Touch};
+use crate::engine::state::{Chunk, GuardKey, Hold, Key, Known, Purse, State, Tenure, Touch};
 use crate::engine::{Engine, Proof};
 use crate::lang::{FieldKind, Sort, Span};
 use crate::term::Term;
@@ -135,7 +135,7 @@ impl<'p> Engine<'p> {
         self.produce(state, &self.interpretation(&known), when, Producing::Contract(None));
         let foreign = std::mem::replace(&mut state.heap.guards, ours).0.into_iter().filter(|holding| holding.id != id);
         foreign.for_each(|holding| state.heap.guards.add(holding.id, holding.key, holding.amount, holding.hold));
-        let mut facts = vec![proper];
+        let mut facts = vec![proper, self.views_bound_totals(&known, &Purse::default())];
         for chunk in state.heap.chunks.iter().filter(|chunk| chunk.key == Key::Cell) {
             let content = chunk.inputs[0].sub(id).as_int().and_then(|offset| cells.get(usize::try_from(offset).ok()?));
             facts.extend(content.map(|content| chunk.held.implies(content.equals(chunk.outputs[0]))));

@@ -61,7 +61,7 @@ impl<'p> Engine<'p> {
     pub(in crate::engine) fn hand_over(&mut self, state: &mut State<'p>, step: &Step<'_, 'p>) -> Proof<()> {
         let known = step.known;
         match step.is_internal {
-            true => self.note_internal(state, step.before, step.span)?,
+            true => self.note_internal(state, step)?,
             false => self.note_instant(state, &step.before.regions, step.span)?,
         }
         let weak = self.is_weak(known.region);

@@ -80,13 +80,13 @@ impl<'p> Engine<'p> {
         constants.iter().all(|constant| constant.is_some() && *constant == constants[0])
     }
 
-    /// Whether the field's writers need no guard, read no field, and write no other.
+    /// Whether the field's writers need no guard or view, read no field, and write no other.
     fn is_blind(&self, region: usize, field: usize) -> bool {
         let generic = &self.types[region].generic;
         self.writers(region, field).into_iter().all(|action| {
             let step = self.transition(generic, action, &fresh_params(action));
             let reads = step.after[field].into_iter().chain([step.enabled]).any(|term| term.mentions(&generic.state));
-            !reads && action.by.is_empty() && action.updates.len() == 1
+            !reads && action.by.is_empty() && action.views.is_empty() && action.updates.len() == 1
         })
     }
 
