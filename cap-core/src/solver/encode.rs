@@ -4,12 +4,13 @@
 use super::bounds::Bounds;
 use super::laws::{laws, theories};
 use super::z3::{Ast, Session};
-use crate::lang::{Builtin, Collection, Sort};
-use crate::term::{Digits, FastMap, Node, Op, Term};
+use crate::lang::{Collection, Sort};
+use crate::term::{Digits, FastMap, Node, Op, Polarity, Term};
 
 pub(super) struct Encoder {
     pub z3: Session,
     pub digits: Digits,
+    pub polarity: Polarity,
     done: Vec<Option<Ast>>,
     bounds: Bounds,
     /// What `bounds` has found. Z3 holds the first `told` of them, and so many in each scope around the present one.
@@ -25,7 +26,19 @@ pub(super) struct Encoder {
 impl Encoder {
     pub fn new(z3: Session) -> Self {
         let (digits, done, bounds, hints, told_outside, theories, searched) = Default::default();
-        Encoder { z3, digits, done, bounds, hints, told: 0, told_outside, theories, searched, is_in_law: false }
+        Encoder {
+            z3,
+            digits,
+            polarity: Polarity::new(),
+            done,
+            bounds,
+            hints,
+            told: 0,
+            told_outside,
+            theories,
+            searched,
+            is_in_law: false,
+        }
     }
 
     /// The theories that a term is the first to need. Their laws must be told before any scope is opened.
@@ -61,14 +74,6 @@ impl Encoder {
         self.z3.forall(&bound, &triggers, feeds, body)
     }
 
-    /// An equation of collections, as the test that makes Z3 compare their items.
-    fn sameness(&self, difference: Term) -> Option<Term> {
-        let node =
-            Some(difference.node()).filter(|node| matches!(&node.op, Op::Sum(factors, 0) if factors == &[1, -1]))?;
-        let kind = node.args.iter().find_map(|side| side.kind()).filter(|_| !self.is_in_law)?;
-        Some(Term::verbatim(Builtin::Same(kind), &node.args))
-    }
-
     pub fn push(&mut self) {
         self.told_outside.push(self.told);
         self.z3.push();
@@ -80,7 +85,9 @@ impl Encoder {
     }
 
     pub fn assert(&mut self, condition: Term) {
-        let condition = self.whole(condition);
+        let condition = self.digits.lower(condition);
+        let condition = self.polarity.prepare(condition, true);
+        let condition = self.encode(condition);
         while let Some(&hint) = self.hints.get(self.told) {
             let hint = self.encode(hint);
             self.z3.assert(hint);
@@ -133,10 +140,7 @@ impl Encoder {
             }
             Op::Sum(factors, constant) => return self.sum(args.iter().zip(factors.iter().copied()), *constant),
             Op::Fraction(above, below) => (api.mk_div, [above, below].map(|&part| self.real(part.into()))),
-            Op::IsZero => match term.has_builtin().then(|| self.sameness(args[0])).flatten() {
-                Some(same) => return self.encode(same),
-                None => (api.mk_eq, self.sides(args[0])),
-            },
+            Op::IsZero => (api.mk_eq, self.sides(args[0])),
             Op::Exists if term.has_builtin() => {
                 let (body, bound) = args.split_last().expect("a quantifier has a body");
                 let none = self.forall(bound, body.triggers(bound), body.not());

@@ -5,7 +5,7 @@
 use crate::lang::Builtin::{self, *};
 use crate::lang::Collection::{self, *};
 use crate::lang::Sort;
-use crate::term::Term;
+use crate::term::{AS_PAIR, Term};
 
 pub(super) struct Law {
     pub fact: Term,
@@ -73,8 +73,8 @@ impl Laws {
         let [left, right, ..] = self.symbols;
         let pair = call(Pair, [left, right]);
         self.on(pair, call(First, [pair]).equals(left).and(call(Second, [pair]).equals(right)));
-        let (first, second) = (call(First, [left]), call(Second, [left]));
-        self.on_any(&[&[first, second]], call(Pair, [first, second]).equals(left));
+        let (seen, parts) = (Term::apply(AS_PAIR, vec![left]), [First, Second].map(|part| call(part, [left])));
+        self.on(seen, seen.equals(left).and(call(Pair, parts).equals(left)));
     }
 
     /// Whether two collections agree at a key, an index or an item.

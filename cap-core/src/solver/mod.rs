@@ -43,6 +43,8 @@ pub(crate) struct Solver {
     start: u32,
     used: u32,
     aside: Option<Box<Solver>>,
+    /// Whether the present queries leave out the universal facts about collections.
+    is_shallow: bool,
 }
 
 enum Answer<T> {
@@ -71,6 +73,7 @@ impl Solver {
             start,
             used: 0,
             aside: None,
+            is_shallow: false,
         }
     }
 
@@ -128,14 +131,22 @@ impl Solver {
         !matches!(self.query(facts, condition, None::<fn(&mut Encoder)>), Answer::Unsat)
     }
 
-    /// The condition, or a constant if the facts decide it.
+    /// For questions that only simplify. Finding that the universal facts decide nothing is what takes longest.
+    fn shallowly<T>(&mut self, ask: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.is_shallow, true);
+        let answer = ask(self);
+        self.is_shallow = outer;
+        answer
+    }
+
+    /// The condition, or a constant if the facts plainly decide it.
     pub fn decide(&mut self, facts: &Facts, condition: Term) -> Term {
-        match condition {
+        self.shallowly(|solver| match condition {
             Term::TRUE | Term::FALSE => condition,
-            _ if !self.allows(facts, condition) => Term::FALSE,
-            _ if self.proves(facts, condition) => Term::TRUE,
+            _ if !solver.allows(facts, condition) => Term::FALSE,
+            _ if solver.proves(facts, condition) => Term::TRUE,
             _ => condition,
-        }
+        })
     }
 
     /// As [`Solver::decide`] for each, in fewer queries.
@@ -150,8 +161,13 @@ impl Solver {
         allowed.chunks(2).zip(conditions).map(decided).collect()
     }
 
-    /// As [`Solver::allows`] for each, in fewer queries. A constant stands for itself.
+    /// For each condition, false only if the facts plainly rule it out.
     pub fn allows_each(&mut self, facts: &Facts, conditions: &[Term]) -> Vec<bool> {
+        self.shallowly(|solver| solver.truly_allows_each(facts, conditions))
+    }
+
+    /// As [`Solver::allows`] for each, in fewer queries. A constant stands for itself.
+    pub fn truly_allows_each(&mut self, facts: &Facts, conditions: &[Term]) -> Vec<bool> {
         let mut allowed: Vec<_> = conditions.iter().map(|&condition| condition == Term::TRUE).collect();
         loop {
             let open: Vec<_> = (0..allowed.len()).filter(|&at| !allowed[at] && conditions[at] != Term::FALSE).collect();
@@ -286,6 +302,10 @@ impl Solver {
         self.follow(facts, condition);
         self.encoder.push();
         self.assert(condition);
+        if self.relies_on_triggers() {
+            let in_depth = self.encoder.polarity.in_depth;
+            self.encoder.assert(if self.is_shallow { in_depth.not() } else { in_depth });
+        }
         let answer = match self.encoder.z3.check() {
             Check::Unsat => Answer::Unsat,
             Check::Sat => Answer::Sat(read.map(|read| read(&mut self.encoder))),

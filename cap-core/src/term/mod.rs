@@ -9,12 +9,14 @@ mod eliminate;
 mod hash;
 mod laps;
 mod logic;
+mod polarity;
 mod rewrite;
 mod triggers;
 
 pub(crate) use digits::Digits;
 pub(crate) use hash::FastMap;
 pub(crate) use laps::Laps;
+pub(crate) use polarity::{AS_PAIR, Polarity};
 
 use crate::lang::{Builtin, Sort, Time};
 use std::cell::RefCell;

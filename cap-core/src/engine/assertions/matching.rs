@@ -83,7 +83,7 @@ impl<'p> Engine<'p> {
                 &[value],
                 label,
             ),
-            Leaf::Frozen { address, value, .. } if task.borrowed && fixed(&[address]) => {
+            Leaf::Frozen { address, value, scope: Some(_) } if task.borrowed && fixed(&[address]) => {
                 self.show_chunk(attempt, task, (Key::Cell, &[address]), &[value], label)
             }
             Leaf::Frozen { address, value, scope } if fixed(&[address]) && fixed(scope.as_slice()) => {

@@ -84,7 +84,8 @@ impl<'p> Engine<'p> {
                         }
                         guards |= matches!(leaf, Leaf::Guard { .. } | Leaf::Region { .. });
                         cells |= !matches!(leaf, Leaf::Guard { .. } | Leaf::Region { .. });
-                        match (from, borrowed) {
+                        // What is frozen for ever outlasts any loan.
+                        match (from, borrowed && !matches!(leaf, Leaf::Frozen { scope: None, .. })) {
                             (Producing::Contract(loan), true) => {
                                 self.produce_leaf(state, leaf, when, Hold::Borrowed(loan), from)
                             }

@@ -95,12 +95,15 @@ impl<'p> Template<'p> {
         }
         for known in &self.entry.regions {
             let state = known.fresh_state();
-            let mut facts = vec![engine.growth(known, &state)];
-            facts.extend(engine.candidates(known, &state, &Ours::of(&self.entry.heap.guards, known.id, false)));
-            let is_number =
-                |(at, field): &(usize, &Term)| field.sort() == Sort::Int && !engine.is_collection(known.region, *at);
-            for (_, &field) in state.iter().enumerate().filter(is_number) {
-                facts.extend(counters.iter().flat_map(|&local| [local.at_most(field), field.at_most(local)]));
+            let ours = Ours::of(&self.entry.heap.guards, known.id, false);
+            let mut facts = Vec::new();
+            if engine.has_collection(known.region) {
+                facts.extend(engine.lasting(known, &state, &ours).conjuncts());
+            } else {
+                facts.extend(engine.candidates(known, &state, &ours));
+                for &field in state.iter().filter(|field| field.sort() == Sort::Int) {
+                    facts.extend(counters.iter().flat_map(|&local| [local.at_most(field), field.at_most(local)]));
+                }
             }
             self.facts.extend(facts.into_iter().map(|fact| known.when.implies(fact)));
             self.states.push(state);
@@ -110,6 +113,9 @@ impl<'p> Template<'p> {
     /// Drops what other threads break, which would otherwise cost a round to find.
     fn drop_unstable(&mut self, engine: &mut Engine<'p>) {
         for (known, state) in self.entry.regions.iter().zip(&self.states) {
+            if engine.has_collection(known.region) {
+                continue;
+            }
             let (about, rest): (Vec<_>, Vec<_>) = self.facts.iter().partition(|fact| fact.mentions(state));
             let actions: Vec<_> = engine.declaration(known).actions.iter().collect();
             let (next, ours) = (known.fresh_state(), Ours::of(&self.entry.heap.guards, known.id, false));
@@ -158,8 +164,9 @@ impl<'p> Template<'p> {
                 .enumerate()
                 .map(|(at, fact)| (Guess::Fact(at), fact)),
         );
-        let broken =
-            engine.solver.allows_each(&state.facts, &guesses.iter().map(|guess| guess.1.not()).collect::<Vec<_>>());
+        let broken = engine
+            .solver
+            .truly_allows_each(&state.facts, &guesses.iter().map(|guess| guess.1.not()).collect::<Vec<_>>());
         let lost: Vec<_> =
             guesses.into_iter().zip(broken).filter(|(_, broken)| *broken).map(|(guess, _)| guess.0).collect();
         lost.iter().for_each(|&guess| self.forget(guess));

@@ -27,12 +27,12 @@ impl<'p> Engine<'p> {
         growth.holds.substitute(&[renaming, pairs(&growth.later, later)].concat())
     }
 
-    pub(super) fn has_collection(&mut self, region: usize) -> bool {
+    pub(in crate::engine) fn has_collection(&mut self, region: usize) -> bool {
         self.find_growth(region).collections.contains(&true)
     }
 
-    /// What other threads preserve, as a relation between the region's state and the generic one.
-    pub(super) fn lasting(&mut self, known: &Known, ours: &Ours<'p>) -> Term {
+    /// What other threads preserve, between the region's state and a later one.
+    pub(in crate::engine) fn lasting(&mut self, known: &Known, then: &[Term], ours: &Ours<'p>) -> Term {
         let (region, generic) = (known.region, self.types[known.region].generic.clone());
         let (start, later) =
             (Known { when: Term::TRUE, ..known.at(&generic.state) }, self.find_growth(region).later.clone());
@@ -54,7 +54,7 @@ impl<'p> Engine<'p> {
                 *self.find_growth(region).lasting.entry(key).or_insert(lasting)
             }
         };
-        lasting.substitute(&[pairs(&generic.state, &known.state), pairs(&later, &generic.state)].concat())
+        lasting.substitute(&[pairs(&generic.state, &known.state), pairs(&later, then)].concat())
     }
 
     fn updates_of_fields(&self, region: usize) -> Vec<Vec<Term>> {

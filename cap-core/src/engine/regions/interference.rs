@@ -56,7 +56,7 @@ impl<'p> Engine<'p> {
         let (next, later) = (known.fresh_state(), known.fresh_state());
         let generic = self.types[known.region].generic.state.clone();
         if self.has_collection(known.region) {
-            let preserved = self.lasting(known, ours);
+            let preserved = self.lasting(known, &generic, ours);
             return self.state_that_preserves(state, known, ours, preserved);
         }
         let first = self.foreign_step(known, &next, &actions, ours);
