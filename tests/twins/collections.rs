@@ -148,6 +148,29 @@ fn endless(seq: Seq<Int>) {}
 //~ CAP201 <= => >= @ fn ordered
 fn ordered(pairs: Set<(u8, u8)>, low: u8, high: u8) {}
 
+// case: a generic proof may choose among more values than an instance has
+#[lemma]
+#[ensures(exists(|other: T| other != item))]
+fn has_other<T>(item: T) {}
+#[lemma]
+#[ensures(exists(|pair: (u8, T)| pair.0 > 0 && pair.1 != one && pair.1 != two))]
+fn has_third<T>(one: T, two: T) {}
+#[lemma]
+#[requires(if is_known { forall(|other: T| other == item) } else { true })]
+#[ensures(!is_known)]
+fn is_not_all<T>(item: T, is_known: bool) {}
+#[verify]
+fn instances(item: u8, unit: (), truth: bool) {
+    ghost!(has_other(item));
+    //~ CAP103 item => unit @ other != item
+    ghost!(has_third(item, item));
+    //~ CAP103 item, item => truth, !truth @ pair.0 > 0
+    ghost!(is_not_all(item, false));
+    //~ CAP103 item, false => unit, true @ other == item
+    ghost!(assert(item < 256));
+    //~ CAP203 item < 256 => false
+}
+
 // case: a recursion over collections must end
 #[pure(ghost)]
 #[cap_macros::decreases(seq.len())]

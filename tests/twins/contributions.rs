@@ -308,6 +308,15 @@ fn highest() {
     //~ CAP203 5 => 3
 }
 
+// case: a user's monoid is not generic
+struct Sum<T>(T);
+#[region(
+    contribution sum: u8;
+    //~ CAP107 u8 => Sum<u8>
+    //~ CAP107 u8 => T
+)]
+struct Summed<T> { tag: T }
+
 // case: a user's partial monoid
 #[derive(Clone, Copy)]
 enum Turn { Theirs, Mine }

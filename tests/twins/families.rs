@@ -265,3 +265,53 @@ struct Key<'a> { lock: &'a Lock }
 #[requires(each(locks, hidden::has_cell))]
 //~ CAP103 has_cell => has_key
 unsafe fn many() {}
+
+// case: a region with members can be the value behind a lock
+#[member]
+struct Node { value: u8 }
+#[region(
+    ghost nodes: Map<*mut Node, Node> = Map::new();
+    invariant members(nodes) && nodes.contains_key(top);
+)]
+struct Inner { top: AtomicPtr<Node> }
+#[region(invariant !held ==> own(inner); action lock when !held { held = true })]
+struct Outer { held: AtomicBool, inner: UnsafeCell<Inner> }
+#[verify]
+fn write(outer: &Outer) {
+    if !outer.held.swap(true, SeqCst) {
+    //~ CAP207 !outer => outer @ get_mut
+        let top = *unsafe { &mut *outer.inner.get() }.top.get_mut();
+        let _value = unsafe { (*top).value };
+        std::process::abort()
+    }
+}
+
+// case: only a member's own atomics are known
+#[member]
+struct Node { nested: (AtomicU8,), flags: [AtomicBool; 2], item: UnsafeCell<u8> }
+#[region(
+    ghost nodes: Map<*mut Node, Node> = Map::new();
+    invariant members(nodes) && nodes.contains_key(top);
+    //~ CAP106 nodes.contains_key(top) => nodes[top].nested.0 == 0
+    //~ CAP106 nodes.contains_key(top) => nodes[top].flags[0]
+    //~ CAP106 nodes.contains_key(top) => nodes[top].item == 0
+)]
+struct Nested { top: AtomicPtr<Node> }
+#[verify]
+fn nested(region: &Nested) {
+    let node = region.top.load(SeqCst);
+    let first = unsafe { (*node).nested.0.load(SeqCst) };
+    let second = unsafe { (*node).nested.0.load(Relaxed) };
+    ghost!(assert(first < 256));
+    //~ CAP203 < 256 => == second
+    let flags = unsafe { ((*node).flags[1].load(SeqCst), (*node).flags[1].load(SeqCst)) };
+    ghost!(assert(flags.0 || !flags.0));
+    //~ CAP203 !flags.0 => !flags.1
+}
+#[verify]
+fn by_reference(node: &Node) { let _item = 0; }
+//~ CAP207 0 => unsafe { *node.item.get() }
+#[member] // here
+struct Plain(u8);
+//~ CAP102 struct Plain(u8); => enum Plain { One(AtomicU8) } @ #[member] // here
+//~ CAP102 struct Plain(u8); => fn plain() {} @ #[member] // here

@@ -105,11 +105,13 @@ pub(crate) fn bug(span: Span, panic: &(dyn std::any::Any + Send)) -> Failure {
 
 impl<'p> Run<'p> {
     /// What Z3 has seen before changes the order of its search. So a used Z3 decides only what is far within the
-    /// budget, and all else, with each failure that a person will read, goes to a new one.
+    /// budget and has no collections. All else, with each failure that a person will read, goes to a new one.
     fn decide(&self, diagnoses: bool) -> (Option<Failure>, Journal<'p>) {
         if solver::has_context() {
             let purpose = if diagnoses { Purpose::Verdict } else { Purpose::Explanation };
-            let (failure, journal, was_strained) = self.once(THRIFT, Journal::new(purpose));
+            let mut engine = self.engine(THRIFT, Journal::new(purpose));
+            engine.solver.mark_as_used();
+            let (failure, journal, was_strained) = self.run(engine);
             if !was_strained && failure.as_ref().is_none_or(|failure| !diagnoses && failure.code.is_refusal()) {
                 return (failure, journal);
             }
@@ -126,7 +128,10 @@ impl<'p> Run<'p> {
 
     /// Runs the proof from nothing, with the budget divided by `thrift`. Also tells whether any of it ran out.
     fn once(&self, thrift: u32, journal: Journal<'p>) -> (Option<Failure>, Journal<'p>, bool) {
-        let mut engine = self.engine(thrift, journal);
+        self.run(self.engine(thrift, journal))
+    }
+
+    fn run(&self, mut engine: Engine<'p>) -> (Option<Failure>, Journal<'p>, bool) {
         let failure = engine.prove(self.subject);
         (failure, engine.journal, engine.solver.was_strained() || engine.steps_left == 0)
     }

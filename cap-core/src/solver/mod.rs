@@ -35,6 +35,8 @@ pub(crate) struct Solver {
     told: Vec<(Term, usize)>,
     /// The budgets are divided by this.
     thrift: u32,
+    /// Whether Z3 has seen other proofs, whose terms would change what the triggers match.
+    is_used: bool,
     queries: u32,
     doubt: bool,
     /// Whether any budget ran out before the present one was given.
@@ -67,6 +69,7 @@ impl Solver {
             laps: Laps::default(),
             told: Vec::new(),
             thrift,
+            is_used: false,
             queries: 0,
             doubt: false,
             strain: false,
@@ -75,6 +78,11 @@ impl Solver {
             aside: None,
             is_shallow: false,
         }
+    }
+
+    /// Leaves no budget once collections come up, so that a new Z3 must decide the proof.
+    pub fn mark_as_used(&mut self) {
+        self.is_used = true;
     }
 
     /// Gives the next proof a budget of its own.
@@ -110,7 +118,8 @@ impl Solver {
     }
 
     pub fn exhausted(&self) -> bool {
-        self.queries >= MOST_QUERIES / self.thrift || self.used >= PROOF_BUDGET / self.thrift
+        let is_unsteady = self.is_used && self.relies_on_triggers();
+        is_unsteady || self.queries >= MOST_QUERIES / self.thrift || self.used >= PROOF_BUDGET / self.thrift
     }
 
     /// About how much of Z3's budget this proof has used.

@@ -17,7 +17,7 @@ impl Spec<'_> {
         (self.usage, self.viewed) = (Usage::Closed, Some(Vec::new()));
         let (mut params, mut when) = (Vec::new(), TRUE);
         for (name, ty) in &action.params {
-            let (parts, range) = self.binder(name, ty)?;
+            let (parts, range) = self.chosen_binder(name, ty)?;
             params.extend(parts);
             when = and(&when, &range);
         }

@@ -1,10 +1,10 @@
 //! The connectives of assertions, and the forms that own memory.
 
 use super::{At, Handed, Hold, Reach, Spec, Term, Usage};
-use crate::error::{Code, Result};
+use crate::error::{Code, Result, unsupported};
 use crate::formula::{TRUE, all, and, choose, equal, not, number, or};
 use crate::syntax::{bare, text};
-use crate::types::Ty;
+use crate::types::{Scalar, Ty};
 use crate::world::name_of;
 use cap_core::lang::{Assertion, Atom, Expr, Label, Quantifier, Var};
 use proc_macro2::Span;
@@ -224,11 +224,44 @@ impl Spec<'_> {
         for input in &closure.inputs {
             let syn::Pat::Type(syn::PatType { pat, ty, .. }) = input else { return Err(malformed(input.span())) };
             let syn::Pat::Ident(name) = &**pat else { return Err(malformed(input.span())) };
-            let (parts, fact) = self.binder(&name.ident, ty)?;
+            let (parts, fact) = self.chosen_binder(&name.ident, ty)?;
             variables.extend(parts);
             range = and(&range, &fact);
         }
         Ok((variables, range, &closure.body))
+    }
+
+    /// A variable that a proof may choose a value for. A generic proof may choose any integer for a type parameter, so
+    /// each instance must have as many values: `exists(|other: T| other != item)` is not true of `()`.
+    pub(super) fn chosen_binder(&mut self, name: &syn::Ident, written: &syn::Type) -> Result<(Vec<Var>, Expr)> {
+        let is_generic = |part: &Ty| matches!(part, Ty::Param(_) | Ty::Projection(..));
+        let (generic, (variables, _)) = (self.scope.ty(written)?, self.binder(name, written)?);
+        let (mut kinds, mut pending) = (Vec::new(), vec![generic]);
+        while let Some(part) = pending.pop() {
+            if is_generic(&part) {
+                let actual = part.substitute(&self.types);
+                let slots = actual.slots()?;
+                if slots.is_empty() || slots.iter().any(|slot| matches!(slot, Scalar::Bool | Scalar::Tag(_))) {
+                    let what = format!(
+                        "a variable over `{part}` where that is `{actual}`, which is empty or has a `bool` or an enum"
+                    );
+                    return unsupported(written.span(), what);
+                }
+                kinds.extend(slots.iter().map(|_| Scalar::Any));
+                continue;
+            }
+            let (slots, places) = (part.slots()?, part.packed_slots()?);
+            let mut members = if part.mentions(&is_generic) { part.members()? } else { Vec::new() };
+            let leading = members.first().map_or(slots.len(), |first| first.offset);
+            kinds.extend(places.iter().filter(|at| **at < leading).map(|at| slots[*at]));
+            members.retain(|member| !(part.is_member() && member.ty.is_cell()));
+            pending.extend(members.into_iter().rev().map(|member| member.ty));
+        }
+        if kinds.len() != variables.len() {
+            return unsupported(written.span(), "a variable of this type");
+        }
+        let range = all(kinds.iter().zip(super::values(&variables)).map(|(kind, value)| kind.range(&value)));
+        Ok((variables, range))
     }
 
     pub(super) fn binder(&mut self, name: &syn::Ident, written: &syn::Type) -> Result<(Vec<Var>, Expr)> {

@@ -91,6 +91,10 @@ impl Unit {
                     is_guessed: each.iter().any(|part| part.is_guessed),
                 })
             }
+            // Its laws are proved once, and another instance could have other functions.
+            (Ty::Adt(adt, _), _) if !adt.module.is_model() && !adt.parameters().is_empty() => {
+                Err(Code::Region.at(span, format!("to be a contribution, `{}` cannot be generic", adt.name)))
+            }
             (Ty::Adt(adt, _), _) if !adt.module.is_model() => self.own_operations(ty, [left, right], span),
             _ => {
                 let kinds =

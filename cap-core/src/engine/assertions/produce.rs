@@ -41,7 +41,8 @@ impl<'p> Engine<'p> {
     pub(in crate::engine) fn produce_inside(&mut self, state: &mut State<'p>, claim: &Rc<Claim<'p>>, known: &Known) {
         let first = state.heap.chunks.len();
         self.produce(state, claim, known.when, Producing::Inside);
-        for chunk in state.heap.chunks.iter_mut().skip(first) {
+        // Nobody visits the families of a region that is only a value inside this one.
+        for chunk in state.heap.chunks.iter_mut().skip(first).filter(|_| self.types[known.region].has_family) {
             if matches!(chunk.key, Key::Family(name) if Family::named(self.program, name).lends()) {
                 chunk.tenure = Tenure::Frozen(Some(known.id));
             }
