@@ -9,5 +9,5 @@ mod mutate;
 
 pub use example::{Example, Survey};
 pub use explore::{Exploration, Fault, FaultKind, Limits, Unsupported, explore};
-pub use generate::{Finding, Tally};
+pub use generate::{Counts, Finding, Tally};
 pub use mutate::{Edit, Mutant};

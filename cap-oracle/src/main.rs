@@ -72,9 +72,15 @@ fn generate(folder: &Path, programs: u64, first_seed: u64) -> Result<(), String>
         }
         seed = seed.wrapping_add(1);
     }
-    let Tally { programs, proved, truncated, faulty, undecided, findings } = tally;
+    let Tally { programs, proved, truncated, faulty, undecided, with_contributions, with_families, findings } = tally;
     println!("seeds {first_seed}..{seed}: {programs} programs, {faulty} with a fault, {undecided} undecided");
     println!("{proved} proved, of which {truncated} were explored only in part");
+    for (feature, counts) in [("a contribution", with_contributions), ("a family", with_families)] {
+        println!(
+            "with {feature}: {} programs, {} with a fault, {} proved",
+            counts.programs, counts.faulty, counts.proved
+        );
+    }
     if findings.is_empty() { Ok(()) } else { Err(format!("the checker is wrong on {} programs", findings.len())) }
 }
 

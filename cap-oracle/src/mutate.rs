@@ -1,7 +1,8 @@
 //! Small edits that are likely to make a correct program wrong.
 
 use cap_core::lang::{
-    Access, Assertion, Atom, Block, Expr, FieldKind, Operation, Order, Program, Sort, Span, Stmt, StmtKind, Update, Var,
+    Access, Amount, Assertion, Atom, BinaryOp, Block, Expr, FieldKind, Guard, Operation, Order, Program, Sort, Span,
+    Stmt, StmtKind, Update, Var,
 };
 
 /// A kind of edit.
@@ -21,6 +22,10 @@ pub enum Edit {
     Relax,
     /// A statement changes places with the next.
     Swap,
+    /// A statement is run twice.
+    Repeat,
+    /// The part of a contribution that a contract names grows by one.
+    Part,
 }
 
 /// A program with one edit.
@@ -119,31 +124,40 @@ impl Editor {
             action.by.retain(|_| !self.strikes(Edit::Guard, action.span));
         }
         for function in &mut program.functions {
-            self.precondition(&mut function.requires);
+            self.contract(&mut function.requires, true);
+            self.contract(&mut function.ensures, false);
             if let Some(body) = &mut function.body {
                 each_block(&mut body.block, &mut |block| self.block(block, &body.locals));
             }
         }
     }
 
-    fn precondition(&mut self, assertion: &mut Assertion) {
+    fn contract(&mut self, assertion: &mut Assertion, is_required: bool) {
         match assertion {
-            Assertion::Atom(Atom::Guard { .. }, label) if self.strikes(Edit::Guard, label.span) => {
+            Assertion::Atom(Atom::Guard { .. }, label) if is_required && self.strikes(Edit::Guard, label.span) => {
                 *assertion = Assertion::TRUE;
             }
-            Assertion::Atom(..) => {}
-            Assertion::Star(parts) => parts.iter_mut().for_each(|part| self.precondition(part)),
-            Assertion::Or(left, right) | Assertion::If(_, left, right) => {
-                self.precondition(left);
-                self.precondition(right);
+            Assertion::Atom(Atom::Guard { guard: Guard { amount: Amount::View { value, .. }, .. }, .. }, label)
+                if self.strikes(Edit::Part, label.span) =>
+            {
+                *value = Expr::binary(BinaryOp::Add, value.clone(), Expr::Int(1));
             }
-            Assertion::Exists(_, body) | Assertion::Borrowed(body) => self.precondition(body),
+            Assertion::Atom(..) => {}
+            Assertion::Star(parts) => parts.iter_mut().for_each(|part| self.contract(part, is_required)),
+            Assertion::Or(left, right) | Assertion::If(_, left, right) => {
+                self.contract(left, is_required);
+                self.contract(right, is_required);
+            }
+            Assertion::Exists(_, body) | Assertion::Borrowed(body) => self.contract(body, is_required),
         }
     }
 
     fn block(&mut self, block: &mut Block, locals: &[Var]) {
         if let Some(second) = (1..block.len()).find(|second| self.strikes(Edit::Swap, block[second - 1].span)) {
             block.swap(second - 1, second);
+        }
+        if let Some(at) = block.iter().position(|stmt| self.strikes(Edit::Repeat, stmt.span)) {
+            block.insert(at, block[at].clone());
         }
         for Stmt { kind, span } in block {
             // Without a check or a `skip`, a program does the same.

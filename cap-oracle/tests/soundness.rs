@@ -4,44 +4,61 @@ use cap_core::sabotage::{Rule, verify_without};
 use cap_core::verify;
 use cap_oracle::{Edit, Example, Limits, Tally, explore};
 use std::path::Path;
+use std::sync::LazyLock;
+
+/// Loading proves them, so it is done once.
+static PROTOCOLS: LazyLock<Vec<Example>> = LazyLock::new(|| examples("protocols"));
 
 fn examples(folder: &str) -> Vec<Example> {
     Example::all_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap()
 }
 
+fn protocol(name: &str) -> &'static Example {
+    PROTOCOLS.iter().find(|protocol| protocol.name == name).unwrap()
+}
+
 #[test]
 fn proved_examples_run_without_a_fault() {
     let mut explored = 0;
-    for example in ["protocols", "../cap-core/tests/proofs/programs"].into_iter().flat_map(examples) {
+    for example in PROTOCOLS.iter().chain(&examples("../cap-core/tests/proofs/programs")) {
         if example.program.functions.iter().any(|function| function.name == "main") {
             let found = explore(&example.program, "main", Limits { rounds: 4, ..Limits::default() }).unwrap();
             assert!(found.fault.is_none() && !found.results.is_empty(), "{}: {found:?}", example.name);
             explored += 1;
         }
     }
-    assert!(explored >= 18);
+    assert!(explored >= 22);
 }
 
 #[test]
 fn each_weaker_ordering_is_refused() {
-    let survey = Example::survey(&examples("protocols"), &[Edit::Weaken], "");
+    let survey = Example::survey(&PROTOCOLS, &[Edit::Weaken], "");
     assert!(survey.surprises.is_empty() && survey.edits >= 20, "{survey:#?}");
 }
 
 #[test]
 fn proved_random_programs_run_without_a_fault() {
-    let (mut tally, protocols) = (Tally::default(), examples("protocols"));
-    (0..20).for_each(|seed| tally.walk(seed, &protocols, &verify));
+    let mut tally = Tally::default();
+    (0..20).for_each(|seed| tally.walk(seed, &PROTOCOLS, &verify));
     if let Some(finding) = tally.findings.first() {
         panic!("seed {}: {:?}\n{}", finding.seed, finding.fault, finding.source);
     }
     assert!(tally.proved >= 50 && tally.faulty >= 50, "{tally:?}");
 }
 
-/// Takes every first step of a walk that weakens or splits an access, so that it depends on no lucky seed.
 #[test]
-fn each_ordering_rule_is_needed() {
-    let protocols = examples("protocols");
+fn walks_reach_both_verdicts_with_contributions_and_families() {
+    let (mut tally, starts) = (Tally::default(), ["tally.t", "marks.t"].map(protocol));
+    (0..4).for_each(|seed| tally.walk_from(seed, Some(starts[seed as usize % 2]), &verify));
+    assert!(tally.findings.is_empty(), "{tally:?}");
+    for counts in [&tally.with_contributions, &tally.with_families] {
+        assert!(counts.proved >= 5 && counts.faulty >= 5, "{tally:?}");
+    }
+}
+
+/// Takes every first step of some kinds of a walk, so that it depends on no lucky seed.
+#[test]
+fn each_rule_is_needed() {
     let is_caught = |rule: &Rule| {
         let name = match rule {
             Rule::StaleLoads | Rule::SeenFacts => "stale_load.t",
@@ -52,9 +69,11 @@ fn each_ordering_rule_is_needed() {
             Rule::StoreOrder => "handover.t",
             Rule::UpdateOrder => "two_updates.t",
             Rule::Knowledge => "knowledge.t",
+            Rule::ViewNeeded | Rule::WholeView => "tally.t",
+            Rule::FrozenMembers => "stack.t",
+            Rule::MemberActions => "marks.t",
         };
-        let protocol = protocols.iter().find(|protocol| protocol.name == name).unwrap();
-        let mutants = protocol.mutants(&[Edit::Weaken, Edit::Relax, Edit::Split]);
+        let mutants = protocol(name).mutants(&[Edit::Weaken, Edit::Relax, Edit::Split, Edit::Swap, Edit::Constant]);
         mutants.iter().map(|(_, mutant)| &mutant.program).any(|program| {
             let has_fault = explore(program, "main", Limits::default()).unwrap().fault.is_some();
             has_fault && verify_without(*rule, program).is_empty() && !verify(program).is_empty()

@@ -233,7 +233,7 @@ impl<'a> Compiler<'a> {
     fn operation(&self, operation: &lang::Operation) -> Result<Operation, Unsupported> {
         Ok(match operation {
             lang::Operation::Load(target) => Operation::Load(self.slot(target)?),
-            lang::Operation::Store(value) => Operation::Store(self.term(value)),
+            lang::Operation::Store(value) => Operation::Store(Term::stored(value, &self.locals)),
             lang::Operation::Update(update) => Operation::Update(Box::new(Update {
                 old: self.slot(&update.old)?,
                 new: self.term(&update.new),

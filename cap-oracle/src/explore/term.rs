@@ -1,7 +1,7 @@
 //! Expressions over numbered locals. A truth value is 0 or 1.
 
 use super::Stop;
-use cap_core::lang::{Assertion, Atom, BinaryOp, Expr, Name, UnaryOp};
+use cap_core::lang::{Assertion, Atom, BinaryOp, Builtin, Expr, Name, UnaryOp};
 use std::collections::BTreeSet;
 
 /// The number of a local.
@@ -34,6 +34,14 @@ impl Term {
             | Expr::Quantified(..)
             | Expr::Apply(..)
             | Expr::Field(_) => Term::Unknown,
+        }
+    }
+
+    /// What a store writes. A collection goes only into a ghost cell, which no code reads, so any integer will do.
+    pub fn stored(expr: &Expr, locals: &[Option<&Name>]) -> Term {
+        match expr {
+            Expr::Apply(name, _) if Builtin::named(name).and_then(Builtin::makes).is_some() => Term::Constant(0),
+            _ => Term::of(expr, locals),
         }
     }
 

@@ -4,6 +4,7 @@
 //! a random region with idle threads, and makes one random change at a time. It keeps a change if the program
 //! is still proved and can still finish, and so drifts to the edge of what the checker allows.
 
+mod members;
 mod moves;
 mod scratch;
 
@@ -32,8 +33,23 @@ pub struct Tally {
     pub faulty: usize,
     /// Those on which the checker gave up.
     pub undecided: usize,
+    /// Those with a contribution.
+    pub with_contributions: Counts,
+    /// Those with a family.
+    pub with_families: Counts,
     /// Those that were proved and have a fault, or that hit a bug of the checker.
     pub findings: Vec<Finding>,
+}
+
+/// The programs that have some feature.
+#[derive(Debug, Default)]
+pub struct Counts {
+    /// Those that both judges saw.
+    pub programs: usize,
+    /// Those that the checker proved.
+    pub proved: usize,
+    /// Those in which the explorer found a fault.
+    pub faulty: usize,
 }
 
 /// A program on which the checker is wrong.
@@ -50,15 +66,17 @@ pub struct Finding {
 impl Tally {
     /// Takes the walk of this seed, as far as its first finding. Each protocol must have a `main`.
     pub fn walk(&mut self, seed: u64, protocols: &[Example], checker: &dyn Fn(&Program) -> Vec<Failure>) {
-        let mut rng = Rng::with_seed(seed);
-        let from_scratch = rng.bool();
-        let source = if from_scratch {
-            scratch::source(&mut rng)
-        } else {
-            protocols[rng.usize(..protocols.len())].source.clone()
-        };
+        let mut rng = Rng::with_seed(!seed);
+        self.walk_from(seed, rng.bool().then(|| &protocols[rng.usize(..protocols.len())]), checker);
+    }
+
+    /// As [`Tally::walk`], from this protocol or else from a random region.
+    pub fn walk_from(&mut self, seed: u64, protocol: Option<&Example>, checker: &dyn Fn(&Program) -> Vec<Failure>) {
+        let (mut rng, from_scratch) = (Rng::with_seed(seed), protocol.is_none());
+        let source = protocol.map_or_else(|| scratch::source(&mut rng), |protocol| protocol.source.clone());
         let mut current = text::read(&source).unwrap_or_else(|errors| panic!("{errors:?} in\n{source}"));
-        let only_sequential = from_scratch && rng.u32(..8) == 0;
+        let has_family = current.regions.iter().any(|region| members::size(&current, region).is_some());
+        let only_sequential = has_family || from_scratch && rng.u32(..8) == 0;
         let findings = self.findings.len();
         if !self.judge(seed, &current, &current, checker) {
             return;
@@ -66,7 +84,7 @@ impl Tally {
         for _ in 0..CHANGES {
             let mut next = current.clone();
             if rng.u32(..10) < if from_scratch { 2 } else { 5 } {
-                edit(&mut next, &mut rng);
+                edit(&mut next, &mut rng, has_family);
             } else {
                 moves::insert(&mut next, &mut rng, only_sequential);
             }
@@ -102,6 +120,14 @@ impl Tally {
         self.proved += usize::from(proved);
         self.truncated += usize::from(proved && found.truncated);
         self.faulty += usize::from(found.fault.is_some());
+        let has_family = program.regions.iter().any(|region| members::size(program, region).is_some());
+        let features =
+            [(&mut self.with_contributions, !program.monoids.is_empty()), (&mut self.with_families, has_family)];
+        for (counts, _) in features.into_iter().filter(|(_, has_it)| *has_it) {
+            counts.programs += 1;
+            counts.proved += usize::from(proved);
+            counts.faulty += usize::from(found.fault.is_some());
+        }
         self.undecided += usize::from(failures.iter().any(|failure| failure.code == Code::GaveUp));
         if proved && found.fault.is_some() || failures.iter().any(|failure| failure.code == Code::Bug) {
             self.findings.push(Finding { seed, fault: found.fault.filter(|_| proved), source: text::print(program) });
@@ -110,9 +136,12 @@ impl Tally {
     }
 }
 
-fn edit(program: &mut Program, rng: &mut Rng) {
+fn edit(program: &mut Program, rng: &mut Rng, has_family: bool) {
     use Edit::*;
-    let edits = [Weaken, Weaken, Weaken, Relax, Swap, Swap, Drop, Constant, Guard, Split];
+    let mut edits = vec![Weaken, Swap, Swap, Drop, Constant, Guard, Split, Repeat];
+    // Any weaker ordering is refused out of hand beside a family.
+    edits.extend(if has_family { [Constant, Drop, Swap] } else { [Weaken, Weaken, Relax] });
+    edits.extend(program.monoids.first().map(|_| Part));
     for _ in 0..[1, 1, 1, 2][rng.usize(..4)] {
         edit_at_random(program, edits[rng.usize(..edits.len())], rng);
     }

@@ -1,5 +1,6 @@
 //! Random statements that fit the regions of a thread. A local holds the last value seen of the field of its name.
 
+use super::members;
 use crate::mutate::each_block;
 use cap_core::Code;
 use cap_core::lang::{
@@ -22,7 +23,8 @@ pub fn insert(program: &mut Program, rng: &mut Rng, only_sequential: bool) {
         });
     }
     let Some((index, region, id)) = rng.choice(sites) else { return };
-    let mut writer = Writer { rng, region, id, only_sequential, out: Vec::new() };
+    let mut writer =
+        Writer { rng, region, id, only_sequential, member_size: members::size(program, region), out: Vec::new() };
     writer.any_move();
     let mut new = writer.out;
     let Some(body) = &mut program.functions[index].body else { return };
@@ -53,6 +55,7 @@ fn mentions(expr: &Expr, name: &str) -> bool {
         Expr::Var(variable) => variable == name,
         Expr::Unary(_, operand) => mentions(operand, name),
         Expr::Binary(_, left, right) => mentions(left, name) || mentions(right, name),
+        Expr::Apply(_, args) => args.iter().any(|arg| mentions(arg, name)),
         _ => false,
     }
 }
@@ -62,17 +65,26 @@ struct Writer<'a> {
     region: &'a RegionType,
     id: Expr,
     only_sequential: bool,
+    member_size: Option<u32>,
     out: Block,
 }
 
 impl<'a> Writer<'a> {
     fn any_move(&mut self) {
+        if let Some(size) = self.member_size.filter(|_| self.rng.u32(..4) != 0) {
+            return self.use_member(size);
+        }
         match self.rng.u32(..20) {
             0..8 => {
                 self.sometimes(4, Self::touch);
                 self.sometimes(5, Self::fence);
                 let action = &self.region.actions[self.rng.usize(..self.region.actions.len())];
                 self.act(action);
+                // A contract fixes a thread's part, so a step on a contribution is kept only if another undoes it.
+                if !action.views.is_empty() && self.rng.bool() {
+                    let other = &self.region.actions[self.rng.usize(..self.region.actions.len())];
+                    self.act(other);
+                }
                 self.sometimes(5, Self::fence);
                 self.sometimes(3, Self::touch);
             }
@@ -98,6 +110,40 @@ impl<'a> Writer<'a> {
                 self.store(field.1, value);
             }
         }
+    }
+
+    /// Uses a cell of the member that a field points to, or pointed to when it was last read.
+    fn use_member(&mut self, size: u32) {
+        let field = self.field();
+        let (key, offset, value) = (Expr::var(field.0), self.rng.u32(..size), Expr::Int(self.pick(&[0, 1, 7, 8])));
+        let region = std::mem::replace(&mut self.id, key.clone());
+        if self.rng.u32(..4) != 0 {
+            self.push(StmtKind::Visit(key.clone()));
+        }
+        match self.rng.u32(..10) {
+            0..3 => self.access(offset, Order::Plain, Operation::Load("content".into())),
+            3 => self.access(offset, Order::Plain, Operation::Store(value)),
+            4 => self.store(offset, value),
+            5 => {
+                let address = Expr::binary(BinaryOp::Add, key.clone(), Expr::Int(offset.into()));
+                self.push(StmtKind::Free { address, length: Expr::Int(1), what: "the cell".into() });
+            }
+            6 => {
+                let when = self.comparison("content");
+                self.update(("content", offset), value, when);
+            }
+            _ => self.observe(("content", offset)),
+        }
+        self.sometimes(3, |this| {
+            let claim = this.comparison("content");
+            this.assert(claim);
+        });
+        let uses = std::mem::take(&mut self.out);
+        self.id = region;
+        if self.rng.bool() {
+            self.observe(field);
+        }
+        self.push(StmtKind::If(Expr::binary(BinaryOp::Ne, key, Expr::Int(0)), uses, Vec::new()));
     }
 
     fn sometimes(&mut self, one_in: u32, add: fn(&mut Self)) {
@@ -190,22 +236,23 @@ impl<'a> Writer<'a> {
     }
 
     /// The conjuncts of a condition that code can test.
-    fn testable(&self, condition: &Expr) -> Expr {
+    fn testable(&self, action: &Action, condition: &Expr) -> Expr {
         let is_hidden = |field: &&cap_core::lang::Field| !matches!(field.kind, FieldKind::Atomic { .. });
         match condition {
             Expr::Binary(BinaryOp::And, left, right) => {
-                Expr::binary(BinaryOp::And, self.testable(left), self.testable(right))
+                Expr::binary(BinaryOp::And, self.testable(action, left), self.testable(action, right))
             }
             _ if self.region.fields.iter().filter(is_hidden).any(|it| mentions(condition, &it.name)) => {
                 Expr::Bool(true)
             }
+            _ if action.views.iter().any(|(_, part)| mentions(condition, part)) => Expr::Bool(true),
             _ => condition.clone(),
         }
     }
 
     /// Tries to take an action, after reading the other fields that its condition speaks of.
     fn act(&mut self, action: &Action) {
-        let (when, fields) = (self.testable(&action.when), atomics(self.region));
+        let (when, fields) = (self.testable(action, &action.when), atomics(self.region));
         let assigned = |name: &str| action.updates.iter().find(|(field, _)| field == name).map(|(_, new)| new.clone());
         let target = fields.iter().find_map(|field| Some((*field, assigned(field.0)?)));
         for field in fields.iter().filter(|field| assigned(field.0).is_none() && mentions(&when, field.0)) {

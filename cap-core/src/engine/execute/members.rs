@@ -7,7 +7,7 @@ use crate::engine::assertions::{Family, Leaf};
 use crate::engine::regions::Change;
 use crate::engine::report::Blame;
 use crate::engine::state::{Chunk, Heap, Key, Known, State, Tenure};
-use crate::engine::{Engine, Proof};
+use crate::engine::{Engine, Proof, Rule};
 use crate::lang::{Access, Operation, Sort, Span};
 use crate::term::Term;
 
@@ -51,7 +51,8 @@ impl<'p> Engine<'p> {
             }
             for cell in self.member_cells(state, &known, key, true).chunks {
                 if cell.key == Key::Cell && matches!(cell.tenure, Tenure::Frozen(_)) {
-                    let learned = state.heap.add(Chunk { inside: false, ..cell });
+                    let tenure = if self.enforces(Rule::FrozenMembers) { cell.tenure } else { Tenure::Owned };
+                    let learned = state.heap.add(Chunk { inside: false, tenure, ..cell });
                     state.assume(learned);
                 }
             }

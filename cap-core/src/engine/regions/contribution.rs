@@ -4,7 +4,7 @@ use super::{field_number, fresh_params};
 use crate::Code;
 use crate::engine::report::Blame;
 use crate::engine::state::{GuardKey, Hold, Known, Monoid, Purse, State};
-use crate::engine::{Engine, Proof};
+use crate::engine::{Engine, Proof, Rule};
 use crate::lang::{Action, GuardKind, Sort};
 use crate::term::Term;
 
@@ -47,6 +47,10 @@ impl<'p> Engine<'p> {
     pub(in crate::engine) fn assume_totals(&self, state: &mut State<'p>, known: &Known) {
         let purse = state.heap.guards.purse(known.id, Hold::Owned);
         state.assume(known.when.implies(self.views_bound_totals(known, &purse)));
+        for one in self.contributions(known.region).into_iter().filter(|_| !self.enforces(Rule::WholeView)) {
+            let view = purse.amount(one.key);
+            state.assume(one.key.is_some(view).implies(view.view_parts()[1].equals(known.state[one.field])));
+        }
     }
 
     /// What an action makes of the acting thread's own parts: its update of each total, done to that part instead.

@@ -227,8 +227,8 @@ impl<'p> Engine<'p> {
             if let Change::Write(write) = change {
                 after[write.field] = Some(write.value.read_as(known.state[write.field].sort()));
             }
-            let permitted =
-                purse.covers(algebra, &step.by).and(Term::all(views.iter().map(|view| view.0.is_some(view.1))));
+            let needed = views.iter().filter(|_| self.enforces(Rule::ViewNeeded));
+            let permitted = purse.covers(algebra, &step.by).and(Term::all(needed.map(|view| view.0.is_some(view.1))));
             let views = views.into_iter().zip(self.contributed(known, action, &inputs));
             let views = views.map(|((key, view), part)| (key, Term::view(view.view_parts()[0], part))).collect();
             Candidate { action, chosen, applies, permitted, after, views }
@@ -270,7 +270,9 @@ impl<'p> Engine<'p> {
                 let name = &self.declaration(known).fields[write.field].name;
                 (unchanged.and(self.may_store_idly(known, write)), format!("this write to `{name}`"))
             }
-            Change::Member { old, new, what, .. } => (old.equals(*new), format!("this write to {what}")),
+            Change::Member { old, new, what, .. } => {
+                (old.equals(*new).or(Term::bool(!self.enforces(Rule::MemberActions))), format!("this write to {what}"))
+            }
             Change::Ghost(action, _) => (Term::FALSE, format!("`{}`", action.name)),
         };
         let allowed = takes(&|_| Term::TRUE).or(needs_no_action);

@@ -21,7 +21,7 @@ use crate::lang::{Order, Span};
 use crate::term::Term;
 use std::rc::Rc;
 
-/// A rule for orderings, without which some wrong program would be proved.
+/// A rule for orderings or ghost state, without which some wrong program would be proved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
     /// A weak load may see any write that the thread has not passed.
@@ -44,12 +44,20 @@ pub enum Rule {
     SeenFacts,
     /// Knowledge of other regions moves only by release and acquire.
     Knowledge,
+    /// An action that updates a total needs a view of it.
+    ViewNeeded,
+    /// A part is the total only in a whole view.
+    WholeView,
+    /// A visit gives only read access to a region's member.
+    FrozenMembers,
+    /// A write to a member must be an action.
+    MemberActions,
 }
 
 #[cfg(feature = "sabotage")]
 impl Rule {
     /// Every rule.
-    pub const ALL: [Rule; 10] = [
+    pub const ALL: [Rule; 14] = [
         Rule::StaleLoads,
         Rule::Anchoring,
         Rule::Acquire,
@@ -60,6 +68,10 @@ impl Rule {
         Rule::UpdateOrder,
         Rule::SeenFacts,
         Rule::Knowledge,
+        Rule::ViewNeeded,
+        Rule::WholeView,
+        Rule::FrozenMembers,
+        Rule::MemberActions,
     ];
 }
 
