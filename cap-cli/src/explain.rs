@@ -9,7 +9,7 @@ macro_rules! pages {
 /// Each page starts with its title, and has a wrong program and a mended one, which the tests compile.
 const PAGES: &[(u16, &str)] = pages![
     101 102 103 104 105 106 107 108 109 110 111 112 113 114 150
-    201 202 203 204 205 206 207 208 209 210 211 212 213 214 215 216 217 218 219
+    201 202 203 204 205 206 207 208 209 210 211 212 213 214 215 216 217 218 219 220
     301 302 303
 ];
 
