@@ -162,6 +162,13 @@ fn through_a_closure(counter: &Counter) {
     //~ CAP202 {} => counter.increment()
 }
 
+// case: threads that are spawned in a loop get no view
+#[verify]
+fn spawn_many(counter: &Counter, threads: u8) {
+    thread::scope(|scope| for _ in 0..threads { scope.spawn(|| counter.count.load(SeqCst)); });
+    //~ CAP202 counter.count.load(SeqCst) => counter.increment()
+}
+
 // case: a view is not stored or borrowed
 #[invariant(counter.added >= 0)]
 //~ CAP106 counter.added => mine(counter.added)

@@ -136,18 +136,22 @@ struct Node { mark: AtomicU8, name: u8 }
     //~ CAP107 nodes[node].mark = 1 => nodes[node].mark = 1; nodes[first].mark = 1
     //~ CAP107 nodes[node].mark = 1 => nodes[node].mark = 1; spare = true
     //~ CAP107 nodes[node].mark = 1 => nodes[node].mark += 1
+    action note { spare = true }
 )]
 pub struct Marks { first: *mut Node, spare: AtomicBool }
 fn unchecked(mark: &AtomicU8) { mark.store(9, SeqCst) }
 #[ensures(marks.nodes[marks.first].mark == 1)]
+#[cap_macros::atomic]
 #[cap_macros::may_panic]
 fn mark(marks: &Marks) {
     let node = marks.first;
     let _before = unsafe { (*node).mark.swap(1, SeqCst) };
     //~ CAP209 swap(1 => swap(2
     //~ CAP216 SeqCst => AcqRel
+    //~ CAP216 (*node).mark.swap(1, SeqCst) => marks.spare.swap(true, SeqCst); (*node).mark.swap(1, SeqCst)
     //~ CAP209 swap(1, SeqCst) => store(0, SeqCst)
     //~ CAP111 (*node).mark.swap(1, SeqCst) => unchecked(&(*node).mark)
+    //~ CAP207 (*node).mark.swap(1, SeqCst) => std::ptr::read(node)
     //~ CAP207 (*node).mark.swap(1, SeqCst) => *(*node).mark.get_mut() = 1
 }
 #[verify]
