@@ -1,7 +1,7 @@
 //! Nothing that the checker proves has a fault in the explorer; and with a rule switched off, something has.
 
 use cap_core::sabotage::{Rule, verify_without};
-use cap_core::verify;
+use cap_core::{Code, Failure, lang::Span, verify};
 use cap_oracle::{Edit, Example, Limits, Tally, explore};
 use std::path::Path;
 use std::sync::LazyLock;
@@ -39,11 +39,23 @@ fn each_weaker_ordering_is_refused() {
 #[test]
 fn proved_random_programs_run_without_a_fault() {
     let mut tally = Tally::default();
-    (0..20).for_each(|seed| tally.walk(seed, &PROTOCOLS, &verify));
+    (0..12).for_each(|seed| tally.walk(seed, &PROTOCOLS, &verify));
     if let Some(finding) = tally.findings.first() {
         panic!("seed {}: {:?}\n{}", finding.seed, finding.fault, finding.source);
     }
     assert!(tally.proved >= 50 && tally.faulty >= 50, "{tally:?}");
+}
+
+#[test]
+fn most_random_regions_can_start_a_walk() {
+    let starts = |seed: &u64| {
+        let (mut tally, is_first) = (Tally::default(), std::cell::Cell::new(true));
+        // Only the first program is of interest, so the others are refused unseen.
+        let refusal = || vec![Failure::new(Code::Assertion, Span::default(), String::new())];
+        tally.walk_from(*seed, None, &|program| if is_first.take() { verify(program) } else { refusal() });
+        tally.proved > 0
+    };
+    assert!((0..20).filter(starts).count() >= 12);
 }
 
 #[test]

@@ -130,11 +130,14 @@ impl Draft<'_> {
     }
 
     fn threads(&self) -> String {
-        let start = vec!["0"; self.fields.len()].join(", ");
+        let start = format!("; {}", vec!["0"; self.fields.len()].join(", "));
         let (mut text, mut calls) = (String::new(), Vec::new());
         for (thread, holding) in self.holdings.iter().enumerate() {
+            // A thread starts at some later time, so it knows the first state only if no other can change that.
+            let is_sole = self.sole_writer.is_some_and(|guard| holding.contains(&format!("x@{guard}")));
+            let start = if is_sole { start.as_str() } else { "" };
             let holding: String = holding.iter().map(|resource| format!(" &*& {resource}")).collect();
-            text += &format!("function t{thread}(x) requires borrowed(x |-> _) &*& R(x; {start}){holding}; {{}}\n");
+            text += &format!("function t{thread}(x) requires borrowed(x |-> _) &*& R(x{start}){holding}; {{}}\n");
             calls.push(format!("t{thread}(x)"));
         }
         let stores: String =
