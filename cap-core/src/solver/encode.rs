@@ -55,6 +55,8 @@ impl Encoder {
     pub fn tell_laws(&mut self, theory: Option<Collection>) {
         self.z3.rely_on_triggers();
         self.is_in_law = true;
+        // Pairs are cheap, and carry what plain questions are about.
+        let when = self.encode(if theory.is_some() { self.polarity.in_depth } else { Term::TRUE });
         for law in laws(theory) {
             let bound = law.fact.symbols();
             let law = if bound.is_empty() {
@@ -62,6 +64,7 @@ impl Encoder {
             } else {
                 self.forall(&bound, (law.triggers, false), law.fact)
             };
+            let law = self.z3.binary(self.z3.api.mk_implies, [when, law]);
             self.z3.assert(law);
         }
         self.is_in_law = false;

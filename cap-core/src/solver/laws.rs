@@ -183,6 +183,7 @@ impl Laws {
         let at_least_zero = |value: Term| value.less(zero).choose(zero, value);
         self.on(in_left, zero.at_most(in_left));
         self.is(count(Term::empty(Bag), item), zero);
+        self.on(inserted, zero.less(count(inserted, other)));
         self.is(count(inserted, item), in_left.add(is_other));
         self.is(count(removed, item), at_least_zero(in_left.sub(is_other)));
         self.is(count(joined, item), in_left.add(in_right));

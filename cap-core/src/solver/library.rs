@@ -69,6 +69,7 @@ api! {
     mk_div(Handle, Handle, Handle) -> Handle;
     mk_mod(Handle, Handle, Handle) -> Handle;
     mk_ite(Handle, Handle, Handle, Handle) -> Handle;
+    mk_implies(Handle, Handle, Handle) -> Handle;
     mk_and(Handle, c_uint, *const Handle) -> Handle;
     mk_add(Handle, c_uint, *const Handle) -> Handle;
     mk_sub(Handle, c_uint, *const Handle) -> Handle;

@@ -20,6 +20,7 @@ use z3::{Check, Session};
 
 /// Z3's resource budget for one query. Unlike a clock, it gives the same verdict on every machine.
 const QUERY_BUDGET: u32 = 4_000_000;
+const SHORT_BUDGET: u32 = 200_000;
 const MOST_QUERIES: u32 = 50_000;
 /// Z3's resource budget for one proof, and after how many queries it is looked at.
 const PROOF_BUDGET: u32 = 40_000_000;
@@ -45,7 +46,7 @@ pub(crate) struct Solver {
     start: u32,
     used: u32,
     aside: Option<Box<Solver>>,
-    /// Whether the present queries leave out the universal facts about collections.
+    /// Whether the present queries leave out the laws and universal facts of collections.
     is_shallow: bool,
 }
 
@@ -138,6 +139,14 @@ impl Solver {
     /// False only if the facts rule the condition out.
     pub fn allows(&mut self, facts: &Facts, condition: Term) -> bool {
         !matches!(self.query(facts, condition, None::<fn(&mut Encoder)>), Answer::Unsat)
+    }
+
+    /// Whether a short search proves the goal. With collections, a proof is quick and finding none is not.
+    pub fn soon_proves(&mut self, facts: &Facts, goal: Term) -> bool {
+        self.encoder.z3.allow(SHORT_BUDGET.min(QUERY_BUDGET / self.thrift));
+        let is_proved = self.proves(facts, goal);
+        self.encoder.z3.allow(QUERY_BUDGET / self.thrift);
+        is_proved
     }
 
     /// For questions that only simplify. Finding that the universal facts decide nothing is what takes longest.

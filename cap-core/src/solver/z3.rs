@@ -211,9 +211,24 @@ impl Session {
             let params = (api.mk_params)(z3);
             (api.params_inc_ref)(z3, params);
             (api.params_set_bool)(z3, params, (api.mk_string_symbol)(z3, c"mbqi".as_ptr()), false);
+            // Z3 tries equating all that its model happens to give one value, and each such guess sets off triggers.
+            (api.params_set_bool)(z3, params, (api.mk_string_symbol)(z3, c"arith.random_initial_value".as_ptr()), true);
             for option in [c"qi.eager_threshold", c"qi.lazy_threshold"] {
                 (api.params_set_double)(z3, params, (api.mk_string_symbol)(z3, option.as_ptr()), MOST_GENERATIONS);
             }
+            (api.solver_set_params)(z3, self.solver, params);
+            (api.params_dec_ref)(z3, params);
+        }
+        self.expect_success();
+    }
+
+    /// Sets the resource budget for each check.
+    pub fn allow(&mut self, budget: u32) {
+        let (api, z3) = (self.api, self.context.handle);
+        unsafe {
+            let params = (api.mk_params)(z3);
+            (api.params_inc_ref)(z3, params);
+            (api.params_set_uint)(z3, params, (api.mk_string_symbol)(z3, c"rlimit".as_ptr()), budget);
             (api.solver_set_params)(z3, self.solver, params);
             (api.params_dec_ref)(z3, params);
         }

@@ -1,7 +1,7 @@
 //! Chooses the terms whose instances make the solver use a quantified fact.
 //!
-//! A trigger applies functions to the bound symbols, with no arithmetic on them. One that the fact would feed with
-//! ever larger terms is used only if there is no other.
+//! A trigger applies functions to the bound symbols, with no arithmetic on them. A fact that would feed one of its
+//! triggers with ever larger terms is used only a few times in a row.
 
 use super::{Op, Term};
 
@@ -23,13 +23,8 @@ impl Term {
         let all = fitting.clone();
         let has_all_of = |part: &Term, whole: &Term| part.mentioned(bound).len() == whole.mentioned(bound).len();
         fitting.retain(|whole| !whole.node().args.iter().any(|part| all.contains(part) && has_all_of(part, whole)));
-        let feeds = |trigger: &Term| uses.iter().any(|other| trigger.is_fed_by(*other, bound));
-        let (feeding, calm): (Vec<_>, Vec<_>) = fitting.iter().partition(|trigger| feeds(trigger));
-        let mut triggers = cover(&calm, bound);
-        let is_fed = triggers.is_empty();
-        if is_fed {
-            triggers = cover(&[calm, feeding].concat(), bound);
-        }
+        let is_fed = fitting.iter().any(|trigger| uses.iter().any(|other| trigger.is_fed_by(*other, bound)));
+        let triggers = cover(&fitting, bound);
         (triggers.into_iter().flat_map(|trigger| without_choices(&trigger)).take(MOST_TRIGGERS).collect(), is_fed)
     }
 

@@ -88,6 +88,13 @@ impl<'p> Engine<'p> {
             })?;
             self.require_last(&state, known, write.field, span)?;
         }
+        if self.solver.relies_on_triggers() && candidates.len() > 1 {
+            let mut is_sure = |one: &Candidate<'p>| {
+                self.solver.soon_proves(&opened.facts, Term::exists(&one.chosen, one.applies.and(one.permitted)))
+            };
+            let first = candidates.iter().position(&mut is_sure).unwrap_or(0);
+            candidates[..=first].rotate_right(1);
+        }
         let mut afters = Vec::new();
         let attempts = candidates.iter().enumerate().map(|(tag, candidate)| {
             let mut attempt = Attempt::new(&opened);
@@ -151,18 +158,24 @@ impl<'p> Engine<'p> {
 
     /// Takes out of the open region's families the keys that the step may change, and does a write to a member.
     fn single_out_members(&mut self, opened: &mut State<'p>, change: &Change<'p>, candidates: &[Candidate<'p>]) {
-        let mut keys = Vec::from_iter(if let Change::Member { key, .. } = *change { Some(key) } else { None });
-        for candidate in candidates {
-            let edits = candidate
-                .after
-                .iter()
-                .flatten()
-                .flat_map(|new| [Collection::Set, Collection::Map].map(|kind| new.edits(kind).1));
-            keys.extend(edits.flatten().filter(|key| !key.mentions(&candidate.chosen)));
+        if let Change::Member { key, .. } = *change {
+            self.single_out(opened, key, |chunk| chunk.inside);
         }
-        keys.sort_unstable();
-        keys.dedup();
-        keys.into_iter().for_each(|key| self.single_out(opened, key, |chunk| chunk.inside));
+        let mut edits = Vec::new();
+        for candidate in candidates {
+            let after = candidate.after.iter().flatten();
+            for (base, keys) in after.flat_map(|new| [Collection::Set, Collection::Map].map(|kind| new.edits(kind))) {
+                edits.extend(keys.into_iter().filter(|key| !key.mentions(&candidate.chosen)).map(|key| (key, base)));
+            }
+        }
+        edits.sort_unstable();
+        edits.dedup();
+        for (key, base) in edits {
+            // A key of another collection need not even be an address.
+            let symbols = base.symbols();
+            let is_edited = |whole: &Term| symbols.is_empty() || whole.mentions(&symbols);
+            self.single_out(opened, key, |chunk| chunk.inside && chunk.outputs.iter().any(is_edited));
+        }
         if let Change::Member { address, new, .. } = *change {
             for cell in
                 opened.heap.chunks.iter_mut().filter(|cell| cell.key == Key::Cell && cell.inside && cell.is_owned())
