@@ -148,7 +148,8 @@ impl Lowering<'_> {
             built.slots.splice(member.offset..member.offset + member.size, value.slots);
             built.loan = self.join(&built.loan, &value.loan)?;
         }
-        Spec::ghost_values(self.unit, ty, &mut built.slots)?;
+        let given = self.exit.as_ref().map_or(&[][..], |exit| &exit.entry.given);
+        Spec::ghost_values(self.unit, ty, &mut built.slots, given, self.span)?;
         if let Some(adt) =
             ty.adt().filter(|adt| !is_copy && adt.annotations().is_ok_and(|found| !found.invariants.is_empty()))
         {

@@ -222,14 +222,36 @@ impl Spec<'_> {
         Ok(Interpretation { span, vars, when: TRUE, state: None, body })
     }
 
-    /// The first value of each ghost field. It may speak of the other fields.
-    pub fn ghost_values(unit: &mut Unit, ty: &Ty, slots: &mut [Expr]) -> Result<()> {
+    /// The first value of each ghost field. It may speak of the other fields. `given` has the `#[given]` variables of
+    /// the function that builds the value at `span`.
+    pub fn ghost_values(
+        unit: &mut Unit,
+        ty: &Ty,
+        slots: &mut [Expr],
+        given: &[(String, Term)],
+        span: proc_macro2::Span,
+    ) -> Result<()> {
         let Some((adt, region)) = ty.adt().zip(ty.region()) else { return Ok(()) };
         let mut spec = Spec::new(unit, adt.scope()?, ty.substitution(), Usage::Closed, adt.ident.span());
         for (index, ((name, _, start), (_, ghost))) in region.ghosts.iter().zip(ty.ghosts()?).enumerate() {
             spec.this = Some(Term::value(ty.clone(), slots.to_vec()));
             slots[1 + index] = match start {
                 Some(start) => spec.field_value(start, &ghost)?,
+                None if !region.contributions.contains(name) => {
+                    let Some(variable) = given.iter().find(|(other, _)| name == other) else {
+                        let message = format!(
+                            "the ghost field `{name}` has no first value\n\
+                             help: add `#[given({name}: ..)]` to this function"
+                        );
+                        return Err(Code::Region.at(span, message));
+                    };
+                    (spec.this, spec.names) = (None, vec![variable.clone()]);
+                    let mut name = name.clone();
+                    name.set_span(span);
+                    let start = spec.field_value(&syn::parse_quote!(#name), &ghost)?;
+                    spec.names.clear();
+                    start
+                }
                 None => {
                     let contribution = ty.contributions()?.into_iter().find(|(other, _)| name == other);
                     let monoid = spec.unit.monoid(&contribution.map_or(ghost, |(_, ty)| ty), name.span())?;

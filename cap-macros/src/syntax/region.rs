@@ -16,7 +16,8 @@ mod keyword {
 #[derive(Default)]
 pub struct Region {
     pub guards: Vec<GuardClause>,
-    /// The name, type and first value of each ghost field. A contribution with no first value starts empty.
+    /// The name, type and first value of each ghost field. With no first value, a contribution starts empty, and
+    /// any other field as the `#[given]` variable of its name.
     pub ghosts: Vec<(Ident, Type, Option<Expr>)>,
     /// The ghost fields that are totals of contributions.
     pub contributions: Vec<Ident>,
@@ -69,15 +70,12 @@ impl Parse for Region {
             let clause: Ident = input.parse()?;
             match clause.to_string().as_str() {
                 "guard" => region.guards.push(input.parse()?),
-                "ghost" => {
-                    let (name, ty) = typed_name(input)?;
-                    input.parse::<Token![=]>()?;
-                    region.ghosts.push((name, ty, Some(input.parse()?)));
-                }
-                "contribution" => {
+                word @ ("ghost" | "contribution") => {
                     let (name, ty) = typed_name(input)?;
                     let start = input.parse::<Option<Token![=]>>()?.map(|_| input.parse()).transpose()?;
-                    region.contributions.push(name.clone());
+                    if word == "contribution" {
+                        region.contributions.push(name.clone());
+                    }
                     region.ghosts.push((name, ty, start));
                 }
                 "internal" => {
