@@ -55,6 +55,47 @@ unsafe fn split() {}
 //~ CAP201 is_boxed) => is_boxed) && boxed(result) @ Box::new
 unsafe fn join() -> *mut u8 { Box::into_raw(Box::new(1)) }
 
+// case: a family that is written out key by key is passed on
+#[requires(each(Set::new().insert(one).insert(two), is_boxed))]
+//~ CAP201 .insert(two) => @ fn pass_on
+#[ensures(each(Set::new().insert(two).insert(one), is_boxed))]
+//~ CAP201 is_boxed) => is_boxed) && boxed(one) @ fn pass_on
+unsafe fn pass_on(one: *mut u8, two: *mut u8) {}
+
+// case: a ghost field starts as a given variable
+#[region(
+    ghost cells: Set<*mut u8>;
+    invariant each(cells, is_boxed);
+)]
+struct Pool {}
+#[given(cells: Set<*mut u8>)]
+#[requires(each(cells, is_boxed))]
+//~ CAP208 each(cells, is_boxed) => true @ Pool {} // built
+#[ensures(result.cells == cells)]
+//~ CAP201 == cells => == Set::new() @ Pool {} // built
+unsafe fn pool() -> Pool {
+    Pool {} // built
+}
+#[given(cells: Set<*mut u8>)]
+//~ CAP107 cells => others @ // empty
+//~ CAP105 Set<*mut u8> => Seq<*mut u8> @ // empty
+#[verify]
+unsafe fn unused() {
+    let _pool = Pool {}; // empty
+    std::process::abort()
+}
+
+// case: each use of a predicate finds the instance that has its known arguments
+#[predicate]
+fn chain(cell: *mut u8, length: u8) -> bool {
+    if cell.is_null() { length == 0 } else { boxed(cell) && length > 0 && chain(null_mut(), length - 1) }
+}
+#[requires(chain(one, first) && chain(two, second))]
+#[ensures(exists(|a: u8, b: u8| chain(two, b) && chain(one, a) && a == first && b == second))]
+//~ CAP201 a == first => a == second @ fn both
+//~ CAP201 chain(one, a) => chain(two, a) @ fn both
+unsafe fn both(one: *mut u8, two: *mut u8, first: u8, second: u8) {}
+
 // case: a loop does not renew a family
 #[given(cells: Set<*mut u8>)]
 #[requires(each(cells, is_boxed) && cells.contains(cell))]

@@ -157,6 +157,11 @@ impl Solver {
         answer
     }
 
+    /// False only if the facts plainly rule the condition out.
+    pub fn plainly_allows(&mut self, facts: &Facts, condition: Term) -> bool {
+        self.shallowly(|solver| solver.allows(facts, condition))
+    }
+
     /// The condition, or a constant if the facts plainly decide it.
     pub fn decide(&mut self, facts: &Facts, condition: Term) -> Term {
         self.shallowly(|solver| match condition {

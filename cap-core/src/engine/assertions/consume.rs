@@ -254,12 +254,13 @@ impl<'p> Engine<'p> {
             _ => None,
         });
         let waiting: Vec<_> = waiting.collect();
-        if !self.solver.allows(&attempt.context, Term::all(waiting.iter().map(|need| need.condition)).and(uncovered)) {
+        let needed = Term::all(waiting.iter().map(|need| need.condition)).and(uncovered);
+        if !self.solver.plainly_allows(&attempt.context, needed) {
             attempt.needs.extend(waiting);
             return Progress::Dead(Box::new(attempt));
         }
         let task = attempt.tasks.remove(at);
-        if task.when != Term::TRUE && !self.solver.allows(&attempt.context, task.when) {
+        if task.when != Term::TRUE && !self.solver.plainly_allows(&attempt.context, task.when) {
             return Progress::Choice(vec![attempt]);
         }
         Progress::Choice(self.choose(attempt, at, &task, appetite))
@@ -331,7 +332,15 @@ impl<'p> Engine<'p> {
             return self.choose_region(attempt, task, &current, label);
         }
         let mut alternatives = Vec::new();
-        let (wanted, candidates) = candidates(&attempt, &current, appetite);
+        let (wanted, mut candidates) = candidates(&attempt, &current, appetite);
+        if let Leaf::Chunk { .. } = current {
+            // A chunk that is sure to have the known arguments comes first, since another may fit in some cases only.
+            candidates.sort_by_cached_key(|candidate| {
+                let known = wanted.iter().zip(candidate).filter(|(pattern, _)| attempt.is_fixed(**pattern));
+                let agrees = Term::all(known.map(|(pattern, &value)| pattern.equals(value)));
+                self.solver.plainly_allows(&attempt.context, task.when.and(agrees.not()))
+            });
+        }
         for candidate in candidates {
             let mut alternative = instead(&attempt, task.claim.clone());
             for (&pattern, &value) in wanted.iter().zip(&candidate) {

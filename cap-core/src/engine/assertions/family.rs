@@ -151,8 +151,8 @@ impl<'p> Engine<'p> {
         let all: Vec<_> = (0..chunks.len()).filter(|&at| will_do(&chunks[at])).collect();
         let is_origin = |at: &usize| chunks[*at].outputs[0].edits(family.1).0 == base;
         match all.iter().copied().find(is_origin) {
-            _ if base == Term::empty(family.1) => Vec::new(),
             Some(origin) => vec![origin],
+            None if base == Term::empty(family.1) => Vec::new(),
             None => all,
         }
     }
