@@ -27,6 +27,12 @@ pub(super) enum Check {
     Unknown,
 }
 
+enum Setting {
+    Flag(bool),
+    Count(u32),
+    Real(f64),
+}
+
 /// Z3's memory for terms. A new one costs as much as a small proof, so a thread keeps its own.
 struct Context {
     library: &'static Loaded,
@@ -90,16 +96,6 @@ impl Session {
             let solver = (api.mk_simple_solver)(z3);
             assert!(!solver.is_null(), "Z3 cannot make a solver");
             (api.solver_inc_ref)(z3, solver);
-            let params = (api.mk_params)(z3);
-            (api.params_inc_ref)(z3, params);
-            let name = |name: &CStr| (api.mk_string_symbol)(z3, name.as_ptr());
-            // The newer arithmetic solver can run on for ever on nonlinear queries, whatever its budget.
-            for (option, value) in [(c"rlimit", budget), (c"arith.solver", 2), (c"random_seed", seed)] {
-                (api.params_set_uint)(z3, params, name(option), value);
-            }
-            (api.params_set_bool)(z3, params, name(c"ctrl_c"), false);
-            (api.solver_set_params)(z3, solver, params);
-            (api.params_dec_ref)(z3, params);
             let mut session = Session {
                 api,
                 context,
@@ -109,6 +105,13 @@ impl Session {
                 model: null_mut(),
                 has_triggers: false,
             };
+            session.configure(&[
+                (c"rlimit", Setting::Count(budget)),
+                // The newer arithmetic solver can run on for ever on nonlinear queries, whatever its budget.
+                (c"arith.solver", Setting::Count(2)),
+                (c"random_seed", Setting::Count(seed)),
+                (c"ctrl_c", Setting::Flag(false)),
+            ]);
             let int = session.keep((api.mk_int_sort)(z3)).0;
             session.sorts[Sort::Int as usize] = int;
             session.sorts[Sort::Bool as usize] = session.keep((api.mk_bool_sort)(z3)).0;
@@ -205,30 +208,34 @@ impl Session {
     /// From now on a quantifier is used only through its triggers, and only so many times in a row. Z3's search for a
     /// model of them all would rarely end.
     pub fn rely_on_triggers(&mut self) {
-        let (api, z3) = (self.api, self.context.handle);
         self.has_triggers = true;
-        unsafe {
-            let params = (api.mk_params)(z3);
-            (api.params_inc_ref)(z3, params);
-            (api.params_set_bool)(z3, params, (api.mk_string_symbol)(z3, c"mbqi".as_ptr()), false);
+        self.configure(&[
+            (c"mbqi", Setting::Flag(false)),
             // Z3 tries equating all that its model happens to give one value, and each such guess sets off triggers.
-            (api.params_set_bool)(z3, params, (api.mk_string_symbol)(z3, c"arith.random_initial_value".as_ptr()), true);
-            for option in [c"qi.eager_threshold", c"qi.lazy_threshold"] {
-                (api.params_set_double)(z3, params, (api.mk_string_symbol)(z3, option.as_ptr()), MOST_GENERATIONS);
-            }
-            (api.solver_set_params)(z3, self.solver, params);
-            (api.params_dec_ref)(z3, params);
-        }
-        self.expect_success();
+            (c"arith.random_initial_value", Setting::Flag(true)),
+            (c"qi.eager_threshold", Setting::Real(MOST_GENERATIONS)),
+            (c"qi.lazy_threshold", Setting::Real(MOST_GENERATIONS)),
+        ]);
     }
 
     /// Sets the resource budget for each check.
     pub fn allow(&mut self, budget: u32) {
+        self.configure(&[(c"rlimit", Setting::Count(budget))]);
+    }
+
+    fn configure(&mut self, options: &[(&CStr, Setting)]) {
         let (api, z3) = (self.api, self.context.handle);
         unsafe {
             let params = (api.mk_params)(z3);
             (api.params_inc_ref)(z3, params);
-            (api.params_set_uint)(z3, params, (api.mk_string_symbol)(z3, c"rlimit".as_ptr()), budget);
+            for (option, setting) in options {
+                let name = (api.mk_string_symbol)(z3, option.as_ptr());
+                match *setting {
+                    Setting::Flag(value) => (api.params_set_bool)(z3, params, name, value),
+                    Setting::Count(value) => (api.params_set_uint)(z3, params, name, value),
+                    Setting::Real(value) => (api.params_set_double)(z3, params, name, value),
+                }
+            }
             (api.solver_set_params)(z3, self.solver, params);
             (api.params_dec_ref)(z3, params);
         }

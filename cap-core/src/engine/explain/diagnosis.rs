@@ -50,7 +50,7 @@ fn judge_loop(run: &Run, failure: &mut Failure, latest_loop: Option<(Span, bool)
             (failure.values, failure.story) = (real.values, real.story);
             match journal.round {
                 _ if !is_invariant => "a run from the function's entry fails so: no loop invariant can mend it".into(),
-                0 => "the invariant is false, not too weak: it breaks before the first round".into(),
+                0 => "the invariant is not too weak: it cannot be shown even before the first round".into(),
                 round => format!("the invariant is false, not too weak: a run breaks it in round {round}"),
             }
         }
