@@ -189,6 +189,11 @@ impl Solver {
         self.shallowly(|solver| solver.truly_allows_each(facts, conditions))
     }
 
+    /// The place of some condition that the facts do not plainly rule out.
+    pub fn some_allowed(&mut self, facts: &Facts, conditions: &[Term]) -> Option<usize> {
+        self.shallowly(|solver| solver.search(facts, conditions))?.0.iter().position(|&met| met)
+    }
+
     /// As [`Solver::allows`] for each, in fewer queries. A constant stands for itself.
     pub fn truly_allows_each(&mut self, facts: &Facts, conditions: &[Term]) -> Vec<bool> {
         let mut allowed: Vec<_> = conditions.iter().map(|&condition| condition == Term::TRUE).collect();

@@ -140,8 +140,7 @@ impl<'p> Engine<'p> {
         let given = attempt.moved.given.iter().map(|given| &given.0);
         let gone = attempt.moved.taken.chunks.iter().chain(given.filter(|_| !task.borrowed));
         attempt.state.heap.chunks.extend(gone.cloned());
-        let found =
-            attempt.state.heap.find(&mut self.solver, &attempt.context, (key, inputs), task.when, |_| Term::TRUE);
+        let found = attempt.state.heap.find_copy(&mut self.solver, &attempt.context, (key, inputs), task.when);
         attempt.need_found(task, &found, Want::Chunk(key, inputs.first().copied()), label);
         let values = found.outputs(&attempt.state.heap, outputs);
         attempt.state.heap.chunks.truncate(remaining);

@@ -143,9 +143,13 @@ impl<'p> Engine<'p> {
             }
             Leaf::Content { address, value } => {
                 let (address, value) = (resolve(&state.regions, address), resolve(&state.regions, value));
-                // Of another instant, only what shows without the solver is worth knowing.
-                let will_do = |chunk: &Chunk| Term::bool(from != Producing::History || chunk.inputs[0] == address);
-                let found = state.heap.find(&mut self.solver, &state.facts, (Key::Cell, &[address]), when, will_do);
+                let (solver, place) = (&mut self.solver, (Key::Cell, &[address][..]));
+                let found = if from == Producing::History {
+                    // Of another instant, only what shows without the solver is worth knowing.
+                    state.heap.find(solver, &state.facts, place, when, |chunk| Term::bool(chunk.inputs[0] == address))
+                } else {
+                    state.heap.find_copy(solver, &state.facts, place, when)
+                };
                 state.assume(when.and(found.present).implies(value.equals(found.value(&state.heap))));
             }
             Leaf::Kept { .. } => unreachable!("it is only ever consumed"),

@@ -7,6 +7,9 @@ use crate::solver::{Facts, Solver};
 use crate::term::Term;
 use std::rc::Rc;
 
+/// Up to so many chunks, it is cheap to find each that may be an alias.
+const FEW_CHUNKS: usize = 8;
+
 #[derive(Clone)]
 pub(in crate::engine) struct Heap<'p> {
     pub chunks: Vec<Chunk<'p>>,
@@ -108,6 +111,16 @@ impl<'p> Chunk<'p> {
 }
 
 impl Found {
+    /// The first chunk whose condition holds.
+    fn first_of(candidates: Vec<(usize, Term)>, when: Term) -> Self {
+        let mut found = Found { parts: Vec::new(), present: Term::FALSE };
+        for (at, matches) in candidates {
+            found.parts.push((at, Term::all([when, matches, found.present.not()])));
+            found.present = found.present.or(matches);
+        }
+        found
+    }
+
     /// The outputs of the chunk that is the one. They mean nothing where none is.
     pub fn outputs(&self, heap: &Heap, like: &[Term]) -> Vec<Term> {
         let mut parts = self.parts.iter().rev().map(|&(at, used)| (&heap.chunks[at].outputs, used));
@@ -177,12 +190,27 @@ impl<'p> Heap<'p> {
             let unpaid = candidates.iter().copied().filter(|&(at, _)| !self.chunks[at].debts.is_empty());
             candidates = paid.chain(unpaid).collect();
         }
-        let mut found = Found { parts: Vec::new(), present: Term::FALSE };
-        for (at, matches) in candidates {
-            found.parts.push((at, Term::all([when, matches, found.present.not()])));
-            found.present = found.present.or(matches);
+        Found::first_of(candidates, when)
+    }
+
+    /// As [`Heap::find`], when any copy will do. It stops once the chunks found cover each case.
+    pub fn find_copy(&self, solver: &mut Solver, facts: &Facts, place: (Key<'p>, &[Term]), when: Term) -> Found {
+        let copies = self.chunks.iter().enumerate().filter(|(_, chunk)| chunk.key == place.0);
+        let is_plain =
+            |(_, chunk): (usize, &Chunk<'p>)| *chunk.inputs == *place.1 && [Term::TRUE, when].contains(&chunk.held);
+        if copies.clone().count() <= FEW_CHUNKS || copies.clone().any(|copy| is_plain(copy) || !copy.1.debts.is_empty())
+        {
+            return self.find(solver, facts, place, when, |_| Term::TRUE);
         }
-        found
+        let (mut chosen, mut rest): (Vec<_>, Vec<_>) = copies
+            .map(|(at, chunk)| (at, chunk.is(place.0, place.1)))
+            .partition(|&(at, _)| *self.chunks[at].inputs == *place.1);
+        loop {
+            let uncovered = facts.with(when).with(Term::any(chosen.iter().map(|copy| copy.1)).not());
+            let some = solver.some_allowed(&uncovered, &rest.iter().map(|copy| copy.1).collect::<Vec<_>>());
+            let Some(next) = some else { return Found::first_of(chosen, when) };
+            chosen.push(rest.remove(next));
+        }
     }
 
     /// Whether a cell that passes the test is held at this address, found without the solver.
