@@ -55,7 +55,7 @@ fn sequences(one: Seq<u8>, two: Seq<u8>) {
     //~ CAP203 skip(2) => skip(1)
     //~ CAP203 one.concat(two).take(2) == one => two.take(2).len() == 2
     assert(one.is_prefix_of(one.concat(two)) && one.contains(7) && !one.is_empty());
-    //~ CAP203 one.concat(two) => two.concat(one)
+    //~ CAP203 one.concat(two) => one.take(1)
     //~ CAP203 contains(7) => contains(8)
     assert(one.concat(two).to_bag() == two.concat(one).to_bag());
     //~ CAP203 one.concat(two).to_bag() == two.concat(one).to_bag() => one.concat(two) == two.concat(one)
