@@ -6,7 +6,6 @@ use crate::engine::assertions::learn_region;
 use crate::engine::regions::{Ours, pairs};
 use crate::engine::state::{Chunk, State, Tenure, read_field};
 use crate::lang::{Frame, Loop, Sort, Time, each_statement};
-use crate::solver::Solver;
 use crate::term::{FieldKey, Term};
 
 pub(super) struct Template<'p> {
@@ -165,17 +164,14 @@ impl<'p> Template<'p> {
                 .enumerate()
                 .map(|(at, fact)| (Guess::Fact(at), fact)),
         );
-        let mut lost = Vec::new();
         // Most guesses about plain values are wrong, and the laws of collections are slow to say so.
         let is_plain = |guess: &(Guess, Term)| matches!(guess.0, Guess::Fact(_)) && !guess.1.has_builtin();
         let (plain, deep): (Vec<_>, Vec<_>) = guesses.into_iter().partition(is_plain);
-        for (guesses, allows) in
-            [(plain, Solver::allows_each as fn(&mut _, &_, &_) -> _), (deep, Solver::truly_allows_each)]
-        {
-            let breaches: Vec<_> = guesses.iter().map(|guess| guess.1.not()).collect();
-            let broken = allows(&mut engine.solver, &state.facts, &breaches[..]);
-            lost.extend(guesses.into_iter().zip(broken).filter(|(_, broken)| *broken).map(|(guess, _)| guess.0));
-        }
+        let breaches = |guesses: &[(Guess, Term)]| guesses.iter().map(|guess| guess.1.not()).collect::<Vec<_>>();
+        let mut broken = engine.solver.allows_each(&state.facts, &breaches(&plain));
+        broken.extend(engine.solver.truly_allows_each(&state.facts, &breaches(&deep)));
+        let lost: Vec<_> =
+            plain.into_iter().chain(deep).zip(broken).filter(|(_, broken)| *broken).map(|(guess, _)| guess.0).collect();
         lost.iter().for_each(|&guess| self.forget(guess));
         self.facts.retain(|&fact| fact != Term::TRUE);
         !lost.is_empty()
